@@ -17,7 +17,7 @@ components:
   update:  {use: rescale, quantities: [tsb]}
 
 phases:
-  drift:      {years: 1970-2004, run: [ocean, larvae, warmth]}
+  drift:      {years: 1970-2004, run: [ocean, larvae, temperature]}
   spinup:     {years: 50, run: [climate, fishery, stock]}
   reanalysis: {years: 1983-2004, run: [climate, ices, history, update, stock], set: {climate.draw: replay}}
   forecast:   {years: 20, members: 100, run: [climate, fishery, stock], set: {climate.draw: random-year}}

@@ -3,15 +3,15 @@ seed: 1
 species: sandeel
 
 components:
-  ocean:   {use: north-sea}
-  habitat: {use: habitat-proxy}
-  larvae:  {use: slam, per_cell: 60, tracks: 150}
-  warmth:  {use: ocean-temperature}
-  climate: {use: climate-sampler, draw: mean}
-  fishery: {use: fixed-f}
-  stock:   {use: spam}
+  ocean:       {use: north-sea}
+  habitat:     {use: habitat-proxy}
+  larvae:      {use: slam, per_cell: 60, tracks: 150}
+  temperature: {use: ocean-temperature}
+  climate:     {use: climate-sampler, draw: mean}
+  fishery:     {use: fixed-f}
+  stock:       {use: spam}
 
 phases:
-  drift:    {years: 1970-2004, run: [ocean, larvae, warmth]}
+  drift:    {years: 1970-2004, run: [ocean, larvae, temperature]}
   spinup:   {years: 50, run: [climate, fishery, stock]}
   forecast: {years: 2005-2024, members: 100, run: [climate, fishery, stock], set: {climate.draw: random-year}}

@@ -210,7 +210,7 @@ def test_the_readers_and_assimilation_keep_the_rules_of_components(data):
         "reanalysis.years": "2000-2001",
         "reanalysis.members": 4,
     }
-    quick = {"forecast": None, "warmth": None, "larvae.settlement_deadline": "25 Feb"}
+    quick = {"forecast": None, "temperature": None, "larvae.settlement_deadline": "25 Feb"}
     quick["larvae.settlement_length"] = 8
     checked = check_components("sandeel-nemo", set=SMALL | years | quick)
     assert {"ocean-files", "assessment-table", "historical-f", "rescale"} < checked

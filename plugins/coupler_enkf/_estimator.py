@@ -36,15 +36,15 @@ class FilteredEstimate:
         0.5, "Doubt about the log level, around the first index", range=(0, None)
     )
     cv: float | None = parameter(None, "Error of an index that states none", above=0)
-    draws: int = parameter(200, "Size of each member's ensemble", range=(2, None))
+    ensemble_size: int = parameter(200, "Size of each member's ensemble", range=(2, None))
 
     independent_members = True
 
     def bytes_needed(self, phase: Phase) -> float:
-        return 1000.0 * phase.members * self.draws
+        return 1000.0 * phase.members * self.ensemble_size
 
     def start(self) -> Belief:
-        return Belief(values=np.empty((1, 0, self.draws, 2)))
+        return Belief(values=np.empty((1, 0, self.ensemble_size, 2)))
 
     def step(
         self,
@@ -58,7 +58,7 @@ class FilteredEstimate:
         if not index.area.size or belief.values.shape[1] not in (0, len(index.area)):
             cause = f"the index must hold {self.quantity} for the same areas every year."
             raise InputError(cause, "Check its source.", parameter="quantity")
-        shape = (len(index.area), self.draws)
+        shape = (len(index.area), self.ensemble_size)
         observed, error = np.log(np.maximum(index.value, _LEAST_TONNES)), self._error(index)
         ensemble = np.full((random.members, *shape, 2), np.nan)
         if belief.values.size:

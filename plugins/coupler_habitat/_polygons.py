@@ -21,7 +21,7 @@ class HabitatPolygons(FromFile):
     file: Path = parameter(help="Shapefile, GeoJSON or WKT of the grounds")
     crs: str | None = parameter(None, "Its coordinate system if it has none, such as EPSG:32631")
     grid: Lattice = parameter(Lattice(), "Size of the cells")
-    least_cover: float = parameter(
+    min_cover: float = parameter(
         0.05, "Least share of a cell that must be covered", above=0, range=(None, 1)
     )
 
@@ -37,10 +37,10 @@ class HabitatPolygons(FromFile):
         pieces = shapely.intersection(grounds, boxes[touched])
         cover = np.minimum(shapely.area(pieces) / shapely.area(boxes[touched]), 1)
         cells = Cells.of(lon[touched], lat[touched], self.grid.width, self.grid.height, cover)
-        kept = cover >= self.least_cover - 1e-9
+        kept = cover >= self.min_cover - 1e-9
         if not kept.any():
             cause = f"the polygons cover at most {cover.max():.1%} of any cell."
-            raise InputError(cause, "Lower it, or make the grid finer.", parameter="least_cover")
+            raise InputError(cause, "Lower it, or make the grid finer.", parameter="min_cover")
         note(
             f"The habitat is from {self.file.name}: {cells.size.sum():,.0f} km², of which "
             f"{cells.size[~kept].sum():,.0f} km² is in slivers of cells and is left out."

@@ -29,7 +29,7 @@ class SlamPoints(Drifting):
     table: TableOptions = parameter(TableOptions(), "How to read the file")
     per_point: int = parameter(1, "Larvae released at each point", range=(1, None))
     date: MonthDay = parameter(help="Day of release")
-    hour: float = parameter(0.0, "Time of release, UTC", units="h", range=(0, 23.999))
+    hour: float = parameter(0.0, "Time of release, UTC", units="hour", range=(0, 23.999))
     days: float = parameter(help="Longest time adrift", units="day", above=0, range=(None, 3660))
     backward: bool = parameter(False, "Whether to trace where larvae came from")
 

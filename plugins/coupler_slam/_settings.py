@@ -48,15 +48,15 @@ class Drifting:
 
     scheme: Literal["euler", "rk2", "rk4"] = parameter("rk4", "Advection scheme")
     time_step: float = parameter(
-        30.0, "Time step, a whole part of a day", units="min", range=(0.1, MINUTES_PER_DAY)
+        30.0, "Time step, a whole part of a day", units="minute", range=(0.1, MINUTES_PER_DAY)
     )
     horizontal_diffusivity: float = parameter(
-        10.0, "Horizontal eddy diffusivity", units="m2/s", range=(0, 1e5)
+        10.0, "Horizontal eddy diffusivity", units="m2 s-1", range=(0, 1e5)
     )
     vertical_diffusivity: float | None = parameter(
         None,
         f"A constant in place of the ocean's; {USUAL_DIFFUSIVITY} if neither is given",
-        units="m2/s",
+        units="m2 s-1",
         range=(0, 1e3),
     )
     mixing_steps: int = parameter(
@@ -65,7 +65,7 @@ class Drifting:
         range=(1, 10_000),
     )
     temperature: float | None = parameter(
-        None, "A constant in place of the ocean's", units="°C", range=(-5, 45)
+        None, "A constant in place of the ocean's", units="degC", range=(-5, 45)
     )
     hatch_length: float | None = trait("Length at hatching", default=None, units="mm", above=0)
     hatch_depth: Literal["bed", "column"] | float = trait(
@@ -80,7 +80,7 @@ class Drifting:
     larval_half_saturation: float | None = trait(
         "Zooplankton carbon that halves growth; without it food is no limit",
         default=None,
-        units="mg/m3",
+        units="mg m-3",
         above=0,
     )
     larval_mortality: Mortality | Function | None = trait(
@@ -93,7 +93,7 @@ class Drifting:
     larval_swimming_speed: float | None = trait(
         "Vertical speed; without it a larva is always at the depth that it seeks",
         default=None,
-        units="mm/s",
+        units="mm s-1",
         above=0,
     )
     settlement_length: float | None = trait("Length at settling", default=None, units="mm", above=0)
@@ -105,7 +105,7 @@ class Drifting:
         "Shortest and longest length of flexible settlement", default=None, units="mm", above=0
     )
     tracks: int = parameter(0, "Larvae whose tracks are recorded", range=(0, None))
-    track_interval: float = parameter(24.0, "Time between a track's points", units="h", above=0)
+    track_interval: float = parameter(24.0, "Time between a track's points", units="hour", above=0)
     track_year: int | None = parameter(None, "Year of the tracks; the phase's first if not given")
 
     independent_members = True

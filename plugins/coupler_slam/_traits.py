@@ -22,14 +22,16 @@ class Growth:
     """dL/dt = exp(log_rate + per_degree T) (L / reference_length)^exponent (1 - L / longest)."""
 
     log_rate: float = parameter(help="Logarithm of growth in mm per day at 0 °C")
-    per_degree: float = parameter(0.0, "Rise of that logarithm with temperature", units="1/°C")
+    per_degree: float = parameter(0.0, "Rise of that logarithm with temperature", units="degC-1")
     exponent: float = parameter(0.0, "Power of length")
     reference_length: float = parameter(1.0, "Length that scales the power", units="mm", above=0)
-    longest: float | None = parameter(None, "Length at which growth ends", units="mm", above=0)
+    asymptotic_length: float | None = parameter(
+        None, "Length at which growth ends", units="mm", above=0
+    )
 
     def __call__(self, length: Array, temperature: Array) -> Array:
         size = (length / self.reference_length) ** self.exponent
-        room = 1 - length / (self.longest or np.inf)
+        room = 1 - length / (self.asymptotic_length or np.inf)
         return np.asarray(np.exp(self.log_rate + self.per_degree * temperature) * size * room)
 
 
@@ -37,8 +39,8 @@ class Growth:
 class Mortality:
     """M = rate exp(per_degree T) (L / reference_length)^exponent."""
 
-    rate: float = parameter(help="At the reference length and 0 °C", units="1/day", range=(0, None))
-    per_degree: float = parameter(0.0, "Rise of its logarithm with temperature", units="1/°C")
+    rate: float = parameter(help="At the reference length and 0 °C", units="day-1", range=(0, None))
+    per_degree: float = parameter(0.0, "Rise of its logarithm with temperature", units="degC-1")
     exponent: float = parameter(0.0, "Power of length, negative if the large are safer")
     reference_length: float = parameter(1.0, "Length that scales the power", units="mm", above=0)
 

@@ -42,14 +42,17 @@ class Biology:
     maturity: tuple[float, ...] = trait(
         "Share that is mature at ages 1, 2, ...; the last serves the rest", range=(0, 1)
     )
-    length_at_hatch: float = trait("L0: length at hatching", units="mm", above=0)
-    length_at_settlement: float = trait("Lm: length at metamorphosis", units="mm", above=0)
-    max_length: float = trait("L∞: the limit of length", units="mm", above=0)
+    hatch_length: float = trait("Length at hatching", units="mm", above=0)
+    initial_length: float | None = trait(
+        "L0: length at which growth starts, if not hatch_length", default=None, units="mm", above=0
+    )
+    settlement_length: float = trait("Lm: length at metamorphosis", units="mm", above=0)
+    asymptotic_length: float = trait("L∞: the limit of length", units="mm", above=0)
     growth_rate: float = trait("λ0: growth potential in an empty sea", units="mm year-1", above=0)
     growth_exponent: float = trait("β: shape of the growth curve", above=0)
-    max_weight: float = trait("w∞: weight at the limit of length", units="g", above=0)
+    asymptotic_weight: float = trait("w∞: weight at the limit of length", units="g", above=0)
     weight_exponent: float = trait("φ: exponent of weight on length", above=0, range=(None, 5))
-    max_fecundity: float = trait("Q∞: eggs per fish at the limit of length", range=(0, None))
+    asymptotic_fecundity: float = trait("Q∞: eggs per fish at the limit of length", range=(0, None))
     fecundity_exponent: float = trait("q: exponent of fecundity on length", range=(0, None))
     starvation_threshold: float = trait(
         "s: the share of λ0 at which half of the larvae starve", range=(0, 1)
@@ -70,39 +73,46 @@ class Biology:
         for name in ("natural_mortality", "background_mortality", "maturity"):
             if not getattr(self, name):
                 raise InputError("the list is empty.", "Give a value by age.", parameter=name)
-        if not self.length_at_hatch < self.length_at_settlement < self.max_length:
+        if not self.larval_length < self.settlement_length < self.asymptotic_length:
             raise InputError(
-                f"{self.length_at_settlement:g} mm is not between length_at_hatch "
-                f"({self.length_at_hatch:g}) and max_length ({self.max_length:g}).",
+                f"{self.settlement_length:g} mm is not between the length at hatching "
+                f"({self.larval_length:g}) and asymptotic_length ({self.asymptotic_length:g}).",
                 "Give all three in mm.",
-                parameter="length_at_settlement",
+                parameter="settlement_length",
             )
+
+    @property
+    def larval_length(self) -> float:
+        """L0."""
+        return self.initial_length or self.hatch_length
 
     def weight(self, length: Array) -> Array:
         """Eq. A2, in grams."""
-        return np.asarray(self.max_weight * (length / self.max_length) ** self.weight_exponent)
+        return np.asarray(
+            self.asymptotic_weight * (length / self.asymptotic_length) ** self.weight_exponent
+        )
 
     def length_of(self, weight: Array) -> Array:
         return np.asarray(
-            self.max_length * (weight / self.max_weight) ** (1 / self.weight_exponent)
+            self.asymptotic_length * (weight / self.asymptotic_weight) ** (1 / self.weight_exponent)
         )
 
     def grown(self, length: Array | float, scope: Array | float) -> Array:
         """Eq. A3 integrated. `scope` is the integral of λ/λ0 over the time of growth, in years."""
-        beta, limit = self.growth_exponent, self.max_length
+        beta, limit = self.growth_exponent, self.asymptotic_length
         decay = np.exp(-beta * self.growth_rate / limit * scope)
         return np.asarray(limit * (1 - (1 - (length / limit) ** beta) * decay) ** (1 / beta))
 
     def fecundity(self, length: Array) -> Array:
         """Eq. A5: eggs per fish, with age from 1 as the last axis."""
         mature = by_age(self.maturity, length.shape[-1])
-        relative = (length / self.max_length) ** self.fecundity_exponent
-        return np.asarray(self.max_fecundity * mature * relative)
+        relative = (length / self.asymptotic_length) ** self.fecundity_exponent
+        return np.asarray(self.asymptotic_fecundity * mature * relative)
 
     def larval_mortality(self, factor: Array) -> Array:
         """Eqs. A7 and A9: predation per day adrift, for the predation factor ξ."""
         gain, power = (
-            self.length_at_settlement / self.length_at_hatch,
+            self.settlement_length / self.larval_length,
             1 - _LENGTH_MORTALITY_SCALING,
         )
         eta = (math.pow(gain, power) - 1) / (power * (gain - 1))
@@ -118,7 +128,7 @@ class Biology:
         """Length on 1 January at ages from 1, in an empty sea."""
         first_year = self.drift_period + self.juvenile_growth_period
         scope = first_year + self.adult_growth_period * np.arange(ages)
-        return self.grown(self.length_at_hatch, scope)
+        return self.grown(self.larval_length, scope)
 
 
 def by_age(values: tuple[float, ...], ages: int) -> Array:

@@ -89,7 +89,7 @@ def advance(
             numbers * np.exp(-mortality) * np.exp(-f)[..., None],
         ),
         _joined(
-            fish.grown(fish.length_at_hatch, first_scope), length_after(fish.adult_growth_period)
+            fish.grown(fish.larval_length, first_scope), length_after(fish.adult_growth_period)
         ),
     )
     in_season = fish.weight(length_after(fish.adult_growth_period / 2))

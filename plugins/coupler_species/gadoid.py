@@ -32,7 +32,7 @@ _TABLE_1: dict[str, Any] = {
 }
 
 _WORKED_EXAMPLE = {
-    "ages": 20,  # the paper names 10, but its F_MSY needs 20
+    "year_classes": 20,  # the paper names 10, but its F_MSY needs 20
     "priming_f": 0.175,
     "fishing_mortality": 0.175,
     "f_msy": 0.175,

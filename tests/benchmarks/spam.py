@@ -43,24 +43,24 @@ def dense_year(n, length, t, fish=MODEL):
     """Eqs. 1-3 and A1-A11 for one member, on the full matrix."""
 
     def weight(length):
-        return fish.max_weight * (length / fish.max_length) ** fish.weight_exponent
+        return fish.asymptotic_weight * (length / fish.asymptotic_length) ** fish.weight_exponent
 
     def potential(rho):
         return fish.growth_rate * (1 + rho) / (1 + rho + fish.competition * rho**2)
 
     def grow(length, rate, years):
-        beta, limit = fish.growth_exponent, fish.max_length
+        beta, limit = fish.growth_exponent, fish.asymptotic_length
         decay = np.exp(-beta * rate * years / limit)
         return limit * (1 - (1 - (length / limit) ** beta) * decay) ** (1 / beta)
 
     m = np.array([*fish.natural_mortality, *fish.natural_mortality[-1:] * 4])
     rho = (n * weight(length)).sum(axis=1) / 1e6 / (fish.capacity * 100)
     rate, between = potential(rho), potential((rho[:, None] + rho) / 2)
-    q = fish.max_fecundity * (length / fish.max_length) ** fish.fecundity_exponent
+    q = fish.asymptotic_fecundity * (length / fish.asymptotic_length) ** fish.fecundity_exponent
     hunger = 1 - fish.starvation_threshold * fish.growth_rate / between
     spared = np.exp(-fish.larval_mortality(1) * 365 * fish.drift_period)
     r = t * spared * (0.5 + 0.5 * erf(hunger / fish.growth_variability)) * (q * n)[:, 1:].sum(1)
-    settled = grow(fish.length_at_hatch, (r * between).sum(1) / r.sum(1), fish.drift_period)
+    settled = grow(fish.larval_length, (r * between).sum(1) / r.sum(1), fish.drift_period)
     at_catch = weight(grow(length, rate[:, None], fish.time_to_catch))
     catch = (n * np.exp(-m[1:] * fish.time_to_catch) * (1 - np.exp(-F)) * at_catch).sum() / 1e6
     n = np.column_stack([r.sum(1) * np.exp(-m[0]), n * np.exp(-m[1:] - F)])

@@ -40,9 +40,9 @@ class MigratingStock:
     individuals: int = parameter(10_000, "Number of super-individuals", range=(1, None))
     migration_route: dict[MonthDay, Waypoint] = trait("Where the stock heads, by date")
     preferred_temperature: tuple[float, float] = trait(
-        "Surface temperatures outside which fish turn back", units="°C", range=(-5, 45)
+        "Surface temperatures outside which fish turn back", units="degC", range=(-5, 45)
     )
-    swimming_speed: float = trait("The most that a fish covers", units="km a day", above=0)
+    swimming_speed: float = trait("The most that a fish covers", units="km day-1", above=0)
     adults: Adults = trait("Size, ages and growth of the stock")
     smoothing: float = parameter(
         15.0, "Spread of a super-individual in the density field", units="km", range=(0, 500)

@@ -44,7 +44,7 @@ class Biology:
         "The quarter at whose start recruits enter", default=1, range=(1, 4)
     )
     recruit_length: float = trait("Length of a recruit", default=0.0, units="mm", range=(0, None))
-    ages: int = trait("Year classes, from age 0; older fish die", range=(2, 200))
+    year_classes: int = trait("Year classes, from age 0; older fish die", range=(2, 200))
     asymptotic_length: float = trait("L∞ of von Bertalanffy growth", units="mm", above=0)
     growth_coefficient: float = trait("k of von Bertalanffy growth", units="year-1", above=0)
     condition: float = trait("Weight of a fish 1 mm long by the length key", units="g", above=0)

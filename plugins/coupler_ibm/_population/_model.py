@@ -33,7 +33,9 @@ class Population(Biology):
 
     def bytes_needed(self, phase: Phase) -> float:
         """The first state, this year's and the next."""
-        return 3 * phase.members * self.ages * self.individuals * (21 + 4 * len(self.varied))
+        return (
+            3 * phase.members * self.year_classes * self.individuals * (21 + 4 * len(self.varied))
+        )
 
     def start(self, random: Random) -> tuple[Shoal, Census]:
         """Priming: every year class is born at R0 = a, and fished at a constant F."""
@@ -41,7 +43,7 @@ class Population(Biology):
         own = np.zeros((random.members, len(self._drawn), 0), dtype=np.float32)
         fish, deviation = Fish(nobody, own[:, 0], own[:, 0], nobody.astype(bool), own), None
         fishing = Fishing(f=np.array([self.priming_f]))
-        for _ in range(self.ages):
+        for _ in range(self.year_classes):
             deviation = self._deviation(random, deviation)
             fish, totals = self._advance(fish, self._forcing(random, deviation, fishing, None))
         return self._state(fish, deviation, totals)
@@ -64,7 +66,7 @@ class Population(Biology):
             **{name: totals[name][:, None] for name in ("recruits", "catch", "f")},
         )
         classes = YearClasses(
-            age=np.arange(1, self.ages),
+            age=np.arange(1, self.year_classes),
             weight=totals["first_weight"],
             maturity=totals["first_maturity"],
             recruitment_a=self.recruitment_a * totals["recruitment_a_factor"],
@@ -146,7 +148,7 @@ class Population(Biology):
             raise InputError(cause, "Leave out the closure, or use a spatial stock.")
         changed = {
             "individuals": shoal.individuals != self.individuals,
-            "ages": shoal.number.shape[1] != (self.ages - 1) * self.individuals,
+            "year_classes": shoal.number.shape[1] != (self.year_classes - 1) * self.individuals,
             "variation": shoal.drawn.tolist() != self._drawn,
         }
         for setting in (setting for setting, differs in changed.items() if differs):

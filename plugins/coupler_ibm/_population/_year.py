@@ -159,7 +159,7 @@ def _thinned(fish: Fish, f: Array, selection: Array, m: Any, totals: dict[str, A
 
 
 def _aged(biology: Biology, fish: Fish, totals: dict[str, Array]) -> Fish:
-    kept = (biology.ages - 1) * biology.individuals
+    kept = (biology.year_classes - 1) * biology.individuals
     totals["dead"] += fish.number[:, kept:].sum(axis=1)
     left = Fish(*(array[..., :kept] for array in fish))
     totals |= left.census() | {"survivors": left.number.sum(axis=1)}

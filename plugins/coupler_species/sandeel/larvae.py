@@ -16,7 +16,7 @@ TRAITS: dict[str, Any] = {
         "per_degree": 0.136142,
         "exponent": 0.315544,
         "reference_length": 7.7253,
-        "longest": 218.0,
+        "asymptotic_length": 218.0,
     },
     "larval_behaviour": "passive",
     "settlement_length": 40.0,

@@ -5,16 +5,15 @@ from typing import Any
 _WEEK = 1 / 52
 
 _LIFE_HISTORY = {
-    "length_at_hatch": 6.3,
-    "length_at_settlement": 40.0,
-    "max_length": 218.0,
+    "initial_length": 6.3,  # the larval growth model has its own hatch_length
+    "asymptotic_length": 218.0,
     "growth_rate": 660.0,
     "growth_exponent": 0.768,
     "growth_variability": 0.2,
     "starvation_threshold": 0.67,
-    "max_weight": 31.94,
+    "asymptotic_weight": 31.94,
     "weight_exponent": 3.068,
-    "max_fecundity": 12556.0,
+    "asymptotic_fecundity": 12556.0,
     "fecundity_exponent": 3.055,
     "maturity": (0.0, 1.0),
     "oldest_age": 8,

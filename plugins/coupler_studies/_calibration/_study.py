@@ -42,7 +42,7 @@ class Calibration:
         "The residual for moving a parameter across its range; it settles what the data do not",
         range=(0, None),
     )
-    steps: int = parameter(
+    max_steps: int = parameter(
         40, "Most steps of the search, each of one run and one more per parameter", range=(1, None)
     )
 
@@ -68,7 +68,7 @@ class Calibration:
             return [_targets.residuals(targets, one, self.emphasis) for one in values]
 
         origin = np.array([self.parameters[key].position(value) for key, value in start.items()])
-        found = search(residuals, origin, self.pull, self.steps)
+        found = search(residuals, origin, self.pull, self.max_steps)
         self._warn(found)
         # The tables describe the rounded values, since those are what the fragment holds.
         fitted = {key: self._rounded(key, value) for key, value in self._at(found.position).items()}
@@ -141,7 +141,9 @@ class Calibration:
 
     def _warn(self, found: Found) -> None:
         if not found.converged:
-            warn(f"The calibration had not converged after {self.steps} steps. Raise steps.")
+            warn(
+                f"The calibration had not converged after {self.max_steps} steps. Raise max_steps."
+            )
         for key, at, matters in zip(self.parameters, found.position, found.has_effect, strict=True):
             if not matters:
                 warn(f'"{key}" changes no target, so it is not fitted. Does a phase set it?')

@@ -47,7 +47,7 @@ class StoxProject(Selection):
 
 @attrs.frozen
 class StoxExport:
-    """Writes an acoustic survey as ICES XML, with a project.json of its strata and transects."""
+    """Write an acoustic survey as ICES XML, with a project.json of its strata and transects."""
 
     cacheable: ClassVar[bool] = False
 

@@ -82,7 +82,7 @@ def test_the_fishery_closes_for_the_year_at_the_ceiling():
 
 def test_maturity_at_length_is_the_logistic():
     """Eq. 4 leaves the population's share mature on the logistic of its length."""
-    _, classes = run(ALIKE | {"individuals": 4000, "ages": 9}, years=1)
+    _, classes = run(ALIKE | {"individuals": 4000, "year_classes": 9}, years=1)
     expected = 1 / (1 + np.exp(-4 * 0.003 * (length_at(AGES[:8]) - 500)))
     assert classes[0].maturity[0] == pytest.approx(expected, abs=0.025)
 
@@ -115,7 +115,7 @@ def test_recruitment_follows_its_function(kind, recruits):
 
 def test_recruitment_noise_has_its_mean_spread_and_memory():
     """The factor has mean 1, and its log has the stated sigma and autocorrelation."""
-    stock = {"individuals": 1, "ages": 2, "recruitment_autocorrelation": 0.6}
+    stock = {"individuals": 1, "year_classes": 2, "recruitment_autocorrelation": 0.6}
     stock |= {"recruitment": "segmented", "recruitment_b": 1e-9, "maturity_length": 0}
     summaries, _ = run(stock | {"maturity_slope": 1}, years=2, members=20_000)
     first, second = (one.recruits[:, 0] / 1e6 for one in summaries)
@@ -126,7 +126,7 @@ def test_recruitment_noise_has_its_mean_spread_and_memory():
 
 def test_individuals_vary_by_the_stated_cv():
     """With one super-individual a class, weight varies between members as condition does."""
-    stock = ALIKE | {"variation": {"condition": 0.3}, "ages": 2}
+    stock = ALIKE | {"variation": {"condition": 0.3}, "year_classes": 2}
     weight = run(stock, years=1, members=20_000)[1][0].weight / (8e-6 * length_at(1) ** 3)
     assert (weight.mean(), weight.std()) == pytest.approx((1, 0.3), abs=0.008)
 
@@ -138,7 +138,11 @@ def test_links_multiply_and_reach_natural_mortality(heat, width):
         {"bell": "heat", "optimum": 0, "below": 7, "above": 5, "power": 3, "peak": 2},
         {"logistic": "seals", "midpoint": 1, "slope": 0.5, "low": 0.5, "high": 3},
     ]
-    stock = ALIKE | {"links": {"natural_mortality": links}, "recruitment_a": 1e6, "ages": 150}
+    stock = ALIKE | {
+        "links": {"natural_mortality": links},
+        "recruitment_a": 1e6,
+        "year_classes": 150,
+    }
     summaries, classes = run(stock, {"use": "fixed-f", "f": 0}, **drivers(heat=heat, seals=2))
     m = 0.2 * 2 * np.exp(-((3 / width) ** 3)) * (0.5 + 2.5 / (1 + np.exp(-2)))
     survival = classes[0].survivors / (classes[0].start + summaries[0].recruits[0])

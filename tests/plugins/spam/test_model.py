@@ -191,7 +191,7 @@ def test_the_components_keep_the_rules_of_the_core(config, plugins, draw):
             {"stock.capacity": {"1": 2}},
             "capacity: the habitat has the areas 1, 2, .* no value for 2",
         ),
-        ({"stock.length_at_settlement": 4}, "4 mm is not between"),
+        ({"stock.settlement_length": 4}, "4 mm is not between"),
         ({"stock.maturity": []}, "maturity: the list is empty"),
         ({"stock.migration": True, "stock.migration_distance": 0}, "fish move 0 km"),
         ({"forecast.set.stock.oldest_age": 5}, "arrives with the ages 1-8"),

@@ -107,7 +107,7 @@ def test_doubtful_fits_are_pointed_out(run):
     texts = " ".join(note.text for note in run({"fit.parameters": ranges}).notes)
     assert '"stock.idle" changes no target' in texts
     assert '"stock.grams" was fitted to an end of its range' in texts
-    assert any("not converged" in note.text for note in run({"fit.steps": 1}).notes)
+    assert any("not converged" in note.text for note in run({"fit.max_steps": 1}).notes)
 
 
 @pytest.mark.parametrize(
