@@ -6,7 +6,7 @@ from typing import Any
 
 from coupler._component.parameters import settable
 from coupler._config.settings import RunSettings
-from coupler._config.tree import Block, Place, merged
+from coupler._config.tree import Block, Place
 from coupler._errors import InputError, suggest
 
 
@@ -66,7 +66,11 @@ def _set(block: Any, path: list[str], value: Any, place: Place, depth: int) -> B
         result = Block(place)
         result.put(key, value, place)
     elif depth == 1 and isinstance(value, Block) and "use" not in value and "use" in (old or ()):
-        result.put(key, merged(old, value), place)
+        # Each parameter is replaced whole, whether its old value was written or a default.
+        entry = old.without()
+        entry.update(value)
+        entry.places.update(value.places)
+        result.put(key, entry, place)
     else:
         result.put(key, value, place)
     return result

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import itertools
 import os
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
 from coupler._config import paths
-from coupler._config.changes import changed, full_path
+from coupler._config.changes import changed
+from coupler._config.hidden import warn_of_hidden
 from coupler._config.reading import read_file
 from coupler._config.settings import RunSettings, check_distinct, check_name
-from coupler._config.structure import plain, structure
+from coupler._config.structure import structure
 from coupler._config.tree import Block, Place, merged, placed
 from coupler._errors import InputError, suggest
-from coupler._notes import warn
 from coupler._plugins.registry import Registry, load_local
 
 BASE = "base"
@@ -57,13 +58,22 @@ class Document:
             if not values or len({str(value) for value in values}) < len(values):
                 cause = f'the sweep of "{key}" is empty or repeats a value.'
                 raise InputError(cause, "List each value once.", place=written.place_of(key))
-        for numbered in itertools.product(*map(enumerate, self.settings.sweep.values())):
+        levels = [zip(_labels(one), one, strict=True) for one in self.settings.sweep.values()]
+        for combination in itertools.product(*levels):
             changes, labels = Block(written.place), []
-            for key, (number, value) in zip(self.settings.sweep, numbered, strict=True):
+            for key, (label, value) in zip(self.settings.sweep, combination, strict=True):
                 changes.put(key, value, written.place_of(key))
-                simple = str(value).replace(".", "").replace("-", "").isalnum()
-                labels.append(f"{key}={value if simple else f'no{number + 1}'}")
+                labels.append(f"{key}={label}")
             yield ",".join(labels), changes
+
+
+def _labels(values: Sequence[Any]) -> list[str]:
+    """A file goes by its name alone, since a run's own config.yaml has it as an absolute path."""
+    names = [re.split(r"[/\\]", one)[-1] if isinstance(one, str) else str(one) for one in values]
+    return [
+        name if re.fullmatch(r"[\w.-]*\w", name) and names.count(name) == 1 else f"no{number}"
+        for number, name in enumerate(names, 1)
+    ]
 
 
 def load(source: Source, set: Mapping[str, Any] | None, extra: Mapping[str, object]) -> Document:
@@ -76,7 +86,7 @@ def load(source: Source, set: Mapping[str, Any] | None, extra: Mapping[str, obje
     changes = placed(set or {}, Place("set"))
     tree = changed(tree, changes)
     settings = structure(tree, RunSettings, tree.place)
-    _warn_of_hidden(tree, settings, changes)
+    warn_of_hidden(tree, settings, changes)
     return Document(
         name, tree, settings, registry_for(tree, extra) if settings.plugins else registry
     )
@@ -124,41 +134,3 @@ def _extended(tree: Block, registry: Registry, children: tuple[Path, ...]) -> Bl
         for name in ours:
             result["phases"][name] = result["phases"].pop(name)
     return result
-
-
-def _warn_of_hidden(tree: Block, settings: RunSettings, changes: Block) -> None:
-    """A change that a later one sets again does nothing there, which would mislead."""
-    phases = {f'phase "{name}"': phase.set for name, phase in settings.phases.items() if phase}
-    variants = {f'variant "{name}"': own for name, own in settings.variants.items() if own}
-    variants["the sweep"] = settings.sweep
-    for key in changes:
-        for owner, own in (phases | variants).items():
-            if found := _hiding(tree, key, own):
-                warn(f'"{key}" has no effect in {owner}, which sets {found}.')
-    # A spin-up often keeps its own settings on purpose, so only the last phase counts here.
-    for owner, own in list(phases.items())[-1:]:
-        for variant, keys in variants.items():
-            # A variant may also change what that phase sets.
-            if not any(_path(tree, key)[:1] == ["phases"] and ".set" in key for key in keys):
-                for key in keys:
-                    if found := _hiding(tree, key, own):
-                        warn(f'"{key}" of {variant} has no effect in {owner}, which sets {found}.')
-
-
-def _hiding(tree: Block, key: str, later: Mapping[str, Any]) -> str | None:
-    path = _path(tree, key)
-    for other, value in later.items():
-        theirs = _path(tree, other)
-        # A mapping without `use` is laid over a component, and hides only the keys that it has.
-        is_laid_over = len(theirs) == 2 and isinstance(value, Block) and "use" not in value
-        for whole in [[*theirs, one] for one in value] if is_laid_over else [theirs]:
-            if whole == path[: len(whole)]:
-                return f"{other} to {plain(value)}"
-    return None
-
-
-def _path(tree: Block, key: str) -> list[str]:
-    try:
-        return full_path(tree, key, tree.place)
-    except InputError:  # a component that only a variant has; a wrong name is refused elsewhere
-        return ["components", *key.split(".")]

@@ -24,6 +24,7 @@ from coupler._results import Results
 from coupler._run import folder as run_folder
 from coupler._run.experiment import Experiment
 from coupler._run.studies import studies_of
+from coupler._run.unused import warn_of_unused
 from coupler._run.variant import VariantRun
 from coupler._run.workshop import Workshop
 from coupler._store.atomic import write_json, write_text
@@ -46,7 +47,9 @@ class Session:
         self._about: dict[str, Any] = {}
         self._shared = _shared_phases(self.plans)
         self._check_only()
-        self._warn_of_unused()
+        warn_of_unused(document, self.plans, bool(self.studies))
+        for problem in document.registry.problems:
+            warn(problem[0].upper() + problem[1:])
         for text in document.settings.stand_ins:
             stand_in(text)
         for plan in self.plans.values():
@@ -79,14 +82,6 @@ class Session:
         if self.workshop.only:
             return (self.folder.parent if self.folder else Path.cwd()) / "exchange"
         return self.folder / "exchange" if self.folder else self.workshop.scratch
-
-    def _warn_of_unused(self) -> None:
-        used = {name for plan in self.plans.values() for w in plan.wirings for name in w.nodes}
-        for name, entry in self.document.settings.components.items():
-            if entry is not None and name not in used and not self.studies:
-                warn(f'Component "{name}" runs in no phase.')
-        for problem in self.document.registry.problems:
-            warn(problem[0].upper() + problem[1:])
 
     def run(self, folder: Path | None, overwrite: bool, resume: bool) -> Results:
         self.folder = folder

@@ -82,9 +82,9 @@ class Workshop:
                 self.listener(note)
             self._finished[key] = outcome
             offer_fixed(plan, wiring, outcome, self._fixed)
-            return outcome, (
-                "shared" if was_seen else how
-            ) if known else f"{time.monotonic() - began:.1f} s"
+            if known is None:
+                return outcome, f"{time.monotonic() - began:.1f} s"
+            return outcome, "shared" if was_seen else how
 
         spread = None
         checkpoints = folder and folder.with_name(f".{folder.name}.checkpoint")

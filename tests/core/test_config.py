@@ -157,11 +157,14 @@ def test_a_dotted_key_keeps_the_rest_of_a_default(toy, plugin):
     config = {
         "years": 1,
         "components": {"quota": {"use": "quota"}},
-        "variants": {"more": {"quota.by_area.a": 5, "quota.band.low": 3}},
+        "variants": {
+            "more": {"quota.by_area.a": 5, "quota.band.low": 3},
+            "whole": {"quota": {"by_area": {"a": 5}}, "quota.band.low": 3},
+        },
     }
     for source, out in ((config, "first"), ("first/config.yaml", "again")):
         results = coupler.run(source, out, plugins=[plugin(quota=Quota)], quiet=True)
-        assert results.recordings(Fishing)[0].last.f == 5 + 2 + 3 + 9
+        assert [one.last.f for one in results.recordings(Fishing)] == [5 + 2 + 3 + 9, 5 + 3 + 9]
 
 
 @pytest.mark.parametrize(
@@ -178,6 +181,25 @@ def test_a_variant_or_sweep_that_is_hidden_or_hides_is_warned_of(toy, changes, w
     """A sweep of F that the forecast sets again would compare nothing."""
     notes = coupler.run(toy, set=changes, quiet=True).notes
     assert any("has no effect" in note.text for note in notes) == warned
+
+
+FORECAST_WITH_UPDATE = {"forecast.run": ["climate", "fleet", "update", "stock"]}
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"forecast.set.update.to": 3}, 'in phase "forecast", where "update" does not run'),
+        ({"forecast.set.update.to": 3, "variants": {"a": {}, "b": FORECAST_WITH_UPDATE}}, None),
+        ({"variants": {"a": {}, "b": {"fleet.f": 0.2}}}, '"b" is the same run as "a"'),
+        ({"variants": {"a": {}, "b": {"links": "offline"}}}, None),
+    ],
+)
+def test_a_setting_that_nothing_uses_is_warned_of(toy, changes, warning):
+    """Otherwise a user would conclude that the setting does not matter."""
+    notes = coupler.run(toy, set=changes, quiet=True).notes
+    warnings = [note.text for note in notes if note.kind == "warning"]
+    assert [warning in text for text in warnings] == ([True] if warning else [])
 
 
 @pytest.mark.parametrize(

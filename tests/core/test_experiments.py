@@ -43,6 +43,15 @@ def test_a_sweep_runs_every_combination(toy):
     ]
 
 
+def test_a_sweep_over_files_keeps_its_names_when_the_run_folder_is_run_again(toy):
+    """The run's config.yaml holds the paths in another form."""
+    for name in ("low", "high"):
+        Path(f"{name}.txt").write_text(str(len(name) / 10))
+    first = coupler.run(toy, "first", set={"sweep": {"sea.file": ["low.txt", "high.txt"]}})
+    again = coupler.run("first/config.yaml")
+    assert first.variants == again.variants == ["sea.file=low.txt", "sea.file=high.txt"]
+
+
 def test_one_failed_variant_is_recorded_and_the_rest_finish(toy, cli):
     """The command still exits with 1."""
     result = cli(
