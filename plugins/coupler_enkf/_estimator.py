@@ -11,14 +11,14 @@ from coupler import InputError, Link, Next, Phase, Random, parameter
 from coupler_enkf._analysis import transform
 from coupler_interfaces import Advice, Array, Memory, Observation, Year, contract, variable
 
-_LEAST_TONNES = 1.0  # an index of 0 counts as this, since it has no logarithm
-_LEAST_ESCAPEMENT = 0.1
+_LEAST_ESCAPEMENT = 0.1  # of the biomass, however large the TAC
 
 
 @contract
 class Belief(Memory):
     """Each member's own ensemble of log biomass and its long-term level. NaN until observed."""
 
+    area: Array = variable("area", "Name of the area or stock", dtype=str)
     values: Array = variable("member area draw unknown", "Logarithms of tonnes", missing=True)
 
 
@@ -29,7 +29,7 @@ class FilteredEstimate:
     Its model is log B' = level + persistence (log(B - TAC) - level) + noise, of unknown level.
     """
 
-    quantity: str = parameter("tsb", "What is estimated")
+    quantity: str = parameter("tsb", "What is estimated; other quantities pass on unchanged")
     persistence: float = parameter(0.5, "Share of a deviation that lasts a year", range=(-1, 1))
     noise: float = parameter(0.4, "Yearly noise in log biomass", above=0)
     level_sd: float = parameter(
@@ -44,7 +44,7 @@ class FilteredEstimate:
         return 1000.0 * phase.members * self.ensemble_size
 
     def start(self) -> Belief:
-        return Belief(values=np.empty((1, 0, self.ensemble_size, 2)))
+        return Belief(area=np.empty(0, str), values=np.empty((1, 0, self.ensemble_size, 2)))
 
     def step(
         self,
@@ -54,35 +54,52 @@ class FilteredEstimate:
         last_advice: Annotated[Advice | None, Link(lag=1)],
         random: Random,
     ) -> tuple[Observation, Next[Belief]]:
-        index = index.select(self.quantity).for_members(random.members)
-        if not index.area.size or belief.values.shape[1] not in (0, len(index.area)):
+        index = index.for_members(random.members)
+        items = self._items(index, belief)
+        areas, value = index.area[items], index.value.copy()
+        cv = np.full(value.shape, np.nan) if index.cv is None else index.cv.copy()
+        # An index of 0 has no logarithm, and any number put in its place would decide the level.
+        is_empty = value[:, items] <= 0
+        observed = np.log(np.where(is_empty, np.nan, value[:, items]))
+        error = self._error(observed, cv[:, items])
+        ensemble = self._first(observed, error, random)
+        if belief.area.size:
+            tac = last_advice.tac_for(areas) if last_advice else np.zeros(observed.shape)
+            updated = _updated(self._forecast(belief.values, tac, random), observed, error)
+            ensemble = np.where(np.isnan(updated), ensemble, updated)
+        logs = np.ascontiguousarray(ensemble[..., 0])
+        value[:, items] = np.where(is_empty, 0, np.exp(logs.mean(axis=2)))
+        cv[:, items] = np.where(is_empty, np.nan, np.sqrt(np.expm1(logs.var(axis=2, ddof=1))))
+        return index.replace(value=value, cv=cv), Belief(area=areas, values=ensemble)
+
+    def _items(self, index: Observation, belief: Belief) -> list[int]:
+        """Where the index holds the quantity, in the order of the belief's areas."""
+        is_own = (index.quantity == self.quantity) & (index.ages < 0)
+        by_area = {index.area[item]: item for item in np.flatnonzero(is_own).tolist()}
+        areas = list(belief.area) or list(by_area)
+        if not areas or set(areas) != set(by_area):
             cause = f"the index must hold {self.quantity} for the same areas every year."
             raise InputError(cause, "Check its source.", parameter="quantity")
-        shape = (len(index.area), self.ensemble_size)
-        observed, error = np.log(np.maximum(index.value, _LEAST_TONNES)), self._error(index)
-        ensemble = np.full((random.members, *shape, 2), np.nan)
-        if belief.values.size:
-            tac = last_advice.tac_for(index.area) if last_advice else np.zeros(index.value.shape)
-            forecast = self._forecast(belief.values, tac, random.normal("noise", *shape))
-            ensemble = _updated(forecast, observed, error)
-        spread = np.stack([error, np.full_like(error, self.level_sd)], axis=-1)
-        first = observed[..., None, None] + spread[:, :, None] * random.normal("first", *shape, 2)
-        ensemble = np.where(np.isnan(ensemble), first, ensemble)
-        logs = np.ascontiguousarray(ensemble[..., 0])
-        cv = np.sqrt(np.expm1(logs.var(axis=2, ddof=1)))
-        return index.replace(value=np.exp(logs.mean(axis=2)), cv=cv), Belief(values=ensemble)
+        return [by_area[area] for area in areas]
 
-    def _error(self, index: Observation) -> Array:
-        stated = np.full(index.value.shape, np.nan) if index.cv is None else index.cv
+    def _error(self, observed: Array, stated: Array) -> Array:
+        """The standard deviation of the index's logarithm."""
         cv = np.where(stated > 0, stated, self.cv or np.nan)
-        if (np.isnan(cv) & ~np.isnan(index.value)).any():
+        if (np.isnan(cv) & ~np.isnan(observed)).any():
             raise InputError("an index states no error.", "Set it.", parameter="cv")
         return np.asarray(np.sqrt(np.log1p(cv**2)))
 
-    def _forecast(self, ensemble: Array, tac: Array, noise: Array) -> Array:
+    def _first(self, observed: Array, error: Array, random: Random) -> Array:
+        """The ensemble of an area that has had no index before."""
+        spread = np.stack([error, np.full_like(error, self.level_sd)], axis=-1)
+        noise = random.normal("first", observed.shape[1], self.ensemble_size, 2)
+        return np.asarray(observed[..., None, None] + spread[:, :, None] * noise)
+
+    def _forecast(self, ensemble: Array, tac: Array, random: Random) -> Array:
         biomass, level = np.exp(ensemble[..., 0]), ensemble[..., 1]
         escapement = np.maximum(biomass - tac[..., None], _LEAST_ESCAPEMENT * biomass)
-        logs = level + self.persistence * (np.log(escapement) - level) + self.noise * noise
+        noise = self.noise * random.normal("noise", *biomass.shape[1:])
+        logs = level + self.persistence * (np.log(escapement) - level) + noise
         return np.stack([logs, level], axis=-1)
 
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import attrs
@@ -14,8 +13,6 @@ from coupler_enkf import _analysis
 from coupler_enkf._messages import Analysis, Smoothed, SmootherWindow
 from coupler_interfaces import Array, Biomass, EnsembleState, Habitat, Observation, Parameters, Year
 
-#: Changes an ensemble of members by places by variables. True means that it belongs to no place.
-Change = Callable[[Array, bool], Array]
 _SMALLEST_SHARE = 1e-6  # of the mean, below which a value's logarithm would be an outlier
 
 
@@ -45,6 +42,48 @@ class _Evidence:
 
 
 @attrs.frozen
+class _Change:
+    """One year's update, for any ensemble of members by places by variables.
+
+    `noise` perturbs the observations, `weights` localise them, and `rotation` mixes the members.
+    """
+
+    evidence: _Evidence
+    noise: Array | None
+    weights: Array | None
+    rotation: Array | None
+
+    @cached_property
+    def _global(self) -> _analysis.Update:
+        seen = self.evidence
+        if self.noise is None:
+            return _analysis.transform(seen.predicted, seen.observed, 1 / seen.error**2)
+        return _analysis.perturbed_observations(
+            seen.predicted, seen.observed, seen.error, self.noise
+        )
+
+    @cached_property
+    def _local(self) -> _analysis.Update:
+        seen = self.evidence
+        return _analysis.transform(seen.predicted, seen.observed, self.weights / seen.error**2)
+
+    def by_place(self, values: Array) -> Array:
+        if self.weights is None:
+            return self.everywhere(values)
+        return self._rotated(self._local.applied(values.swapaxes(0, 1)).swapaxes(0, 1))
+
+    def everywhere(self, values: Array) -> Array:
+        """Without localisation, as for parameters, which belong to no place."""
+        updated = self._global.applied(values.reshape(len(values), -1))
+        return self._rotated(updated.reshape(values.shape))
+
+    def _rotated(self, values: Array) -> Array:
+        if self.rotation is None:
+            return values
+        return np.asarray(self.rotation @ values.reshape(len(values), -1)).reshape(values.shape)
+
+
+@attrs.frozen
 class EnsembleKalmanFilter:
     """Update an ensemble's state, and any uncertain parameters, from observations with errors."""
 
@@ -69,10 +108,14 @@ class EnsembleKalmanFilter:
 
     def __attrs_post_init__(self) -> None:
         if (self.method == "letkf") != (self.half_width is not None):
-            remedy = "Give it with method: letkf, and only then."
-            raise InputError("the local filter needs it.", remedy, parameter="half_width")
+            cause = "the local filter needs it, and no other takes it."
+            raise InputError(cause, "Give it with method: letkf.", parameter="half_width")
         if self.log and self.sd is not None:
             raise InputError("logarithms take a CV.", "Set log: false.", parameter="sd")
+        if self.cv is not None and self.sd is not None:
+            raise InputError('"sd" takes its place.', "Give one of the two.", parameter="cv")
+        if not self.quantities:
+            raise InputError("there are none.", "Name one, such as tsb.", parameter="quantities")
 
     def ports(self) -> dict[str, Any]:
         return {"window": SmootherWindow, "return": _AndSmoothed} if self.smoother_lag else {}
@@ -104,7 +147,7 @@ class EnsembleKalmanFilter:
             if past is not None and past.size:
                 past = np.stack([self._updated(year, change, 1) for year in past.swapaxes(0, 1)], 1)
             analysed = state.observed(observation, habitat)[:, evidence.items]
-            analysis = _diagnosed(evidence, observation, analysed, random)
+            analysis = self._diagnosed(evidence, observation, analysed, random)
         filtered = _Filtered(state, parameters, analysis)
         return filtered if past is None else self._smoothed(filtered, past)  # type: ignore[return-value]
 
@@ -165,56 +208,50 @@ class EnsembleKalmanFilter:
         observation: Observation,
         habitat: Habitat | None,
         random: Random,
-    ) -> Change:
-        seen = evidence.predicted, evidence.observed
-        weights = None
+    ) -> _Change:
+        noise = weights = rotation = None
+        if self.method == "perturbed":
+            noise = random.normal("observations", len(evidence.items))
         if self.half_width:
             distances = state.distances(observation, habitat)[:, evidence.items]
             weights = _analysis.gaspari_cohn(distances, self.half_width)
-        noise = (
-            random.normal("observations", len(evidence.items))
-            if self.method == "perturbed"
-            else None
-        )
-        turn = (
-            _analysis.rotation(random.normal("rotation", random.members)) if self.rotate else None
-        )
+        if self.rotate:
+            rotation = _analysis.rotation(random.normal("rotation", random.members))
+        return _Change(evidence, noise, weights, rotation)
 
-        @functools.cache
-        def update(everywhere: bool) -> _analysis.Update:
-            if noise is not None:
-                return _analysis.perturbed_observations(*seen, evidence.error, noise)
-            share = 1 if everywhere or weights is None else weights
-            return _analysis.transform(*seen, share / evidence.error**2)
-
-        def change(values: Array, everywhere: bool) -> Array:
-            if everywhere or weights is None:
-                flat = update(True).applied(values.reshape(len(values), -1))
-            else:
-                flat = (
-                    update(False)
-                    .applied(values.swapaxes(0, 1))
-                    .swapaxes(0, 1)
-                    .reshape(len(values), -1)
-                )
-            return (flat if turn is None else turn @ flat).reshape(values.shape)
-
-        return change
-
-    def _updated(self, values: Array, change: Change, inflation: float) -> Array:
+    def _updated(self, values: Array, change: _Change, inflation: float) -> Array:
         if not self.log:
-            return _inflated(change(values, False), inflation)
+            return _inflated(change.by_place(values), inflation)
         if (values < 0).any():
             raise InputError("the state has negative values.", "Set it to false.", parameter="log")
-        updated = np.exp(_inflated(change(_logs(values), False), inflation))
+        updated = np.exp(_inflated(change.by_place(_logs(values)), inflation))
         return np.where(values.any(axis=0), updated, 0)
 
-    def _updated_parameters(self, parameters: Parameters, change: Change) -> Parameters:
+    def _updated_parameters(self, parameters: Parameters, change: _Change) -> Parameters:
         values = parameters.value.copy()
         values[:, parameters.log] = np.log(values[:, parameters.log])
-        values = _inflated(change(values[:, None], True), self.inflation)[:, 0]
+        values = _inflated(change.everywhere(values), self.inflation)
         values[:, parameters.log] = np.exp(values[:, parameters.log])
         return parameters.replace(value=values)
+
+    def _diagnosed(
+        self, evidence: _Evidence, observation: Observation, analysed: Array, random: Random
+    ) -> Analysis:
+        items, predicted, observed = evidence.items, evidence.predicted, evidence.observed
+        likelihood, misfit = _analysis.innovation_fit(predicted, observed, evidence.error)
+        if self.log:  # the density of the values, so that filters on either scale compare
+            likelihood -= observed.sum()
+        with_error = predicted + evidence.error * random.normal("ranks", len(items))
+        return Analysis(
+            quantity=observation.quantity[items],
+            area=observation.area[items],
+            observed=observation.value[0, items],
+            forecast=evidence.forecast,
+            analysed=analysed,
+            rank=(with_error < observed).sum(axis=0),
+            log_likelihood=np.array(likelihood),
+            misfit=np.array(misfit),
+        )
 
     def _smoothed(self, filtered: _Filtered, past: Array) -> _AndSmoothed:
         latest = filtered.state.filtered()[:, None]
@@ -233,22 +270,3 @@ def _logs(values: Array) -> Array:
 
 def _inflated(values: Array, factor: float) -> Array:
     return values if factor == 1 else values + (factor - 1) * _analysis.anomalies(values)
-
-
-def _diagnosed(
-    evidence: _Evidence, observation: Observation, analysed: Array, random: Random
-) -> Analysis:
-    likelihood, misfit = _analysis.innovation_fit(
-        evidence.predicted, evidence.observed, evidence.error
-    )
-    blurred = evidence.predicted + evidence.error * random.normal("ranks", len(evidence.items))
-    return Analysis(
-        quantity=observation.quantity[evidence.items],
-        area=observation.area[evidence.items],
-        observed=observation.value[0, evidence.items],
-        forecast=evidence.forecast,
-        analysed=analysed,
-        rank=(blurred < evidence.observed).sum(axis=0),
-        log_likelihood=np.array(likelihood),
-        misfit=np.array(misfit),
-    )

@@ -15,7 +15,7 @@ class Analysis(Contract):
     rank: Array = variable(
         "item", "Members below the observation, once given its error", range=(0, None), dtype=int
     )
-    log_likelihood: Array = variable("", "Gaussian log-likelihood of the innovation")
+    log_likelihood: Array = variable("", "Log density of the observed values under the forecast")
     misfit: Array = variable("", "Squared Mahalanobis length of the innovation")
 
 

@@ -43,9 +43,9 @@ def _named(variant: str) -> str:
 
 
 def _finding(fits: pd.DataFrame) -> Finding:
-    shares = " and ".join(
-        f"{row.within_two_sd:.0%}{_named(row.variant)}" for row in fits.itertuples()
-    )
+    inside = (fits.within_two_sd * fits.observations).groupby(fits.variant, sort=False).sum()
+    by_variant = inside / fits.groupby("variant", sort=False).observations.sum()
+    shares = " and ".join(f"{share:.0%}{_named(name)}" for name, share in by_variant.items())
     return Finding(
         f"Of the observations, {shares} lie within two standard deviations of the filter's "
         "estimate."
@@ -173,9 +173,11 @@ def _criteria(runs: pd.DataFrame) -> Iterator[Block]:
     )
     if len(means) > 1:
         best, second = means.bic.nsmallest(2).index
+        sd = means.sd_between_runs[[best, second]].max()
+        chance = f"where runs of one variant have a standard deviation of up to {sd:.1f}"
         yield Finding(
             f"BIC prefers {best} to {second} by {means.bic[second] - means.bic[best]:.1f}, "
-            f"where runs of one variant differ by {means.sd_between_runs.max():.1f}. "
+            f"{'in a single run' if np.isnan(sd) else chance}. "
             f"The innovation likelihood prefers {means.log_likelihood.idxmax()}."
         )
     caption = (

@@ -58,7 +58,9 @@ def _fit(variant: str, recording: Recording[Analysis]) -> dict[str, Any]:
     years = list(recording.values())
     states = pd.DataFrame(_states(variant, recording))
     misfit = sum(float(one.misfit) for one in years)
-    where = f'In phase "{recording.phase.name}"' + f' of variant "{variant}"' * (variant != "base")
+    where = f'In phase "{recording.phase.name}"'
+    if variant != "base":
+        where += f' of variant "{variant}"'
     late = states[states.year >= states.year.median()]
     if (late.forecast_sd < _COLLAPSED * (late.observed - late.forecast).abs()).mean() > 0.5:
         warn(
@@ -93,6 +95,7 @@ def _parameters(
         old, new = _on_scale(before[period]), _on_scale(updated)
         for column, name in enumerate(updated.name):
             mean, sd = new[:, column].mean(), new[:, column].std(ddof=1)
+            truth = priors.get(name, {}).get("truth")
             natural = np.exp if updated.log[column] else float
             yield {
                 "variant": variant,
@@ -104,7 +107,7 @@ def _parameters(
                 "high": natural(mean + 2 * sd),
                 "rms_innovation": np.sqrt(np.mean((new - old)[:, column] ** 2)),
                 "rms_error": sd,
-                "truth": priors.get(name, {}).get("truth") or np.nan,
+                "truth": np.nan if truth is None else truth,
             }
 
 

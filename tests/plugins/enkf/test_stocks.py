@@ -6,6 +6,7 @@ import coupler
 from coupler import Next, Random
 from coupler.testing import check_components
 from coupler_enkf._criteria import neighbourhood_share
+from coupler_enkf._estimator import FilteredEstimate
 from coupler_enkf._filter import EnsembleKalmanFilter
 from coupler_interfaces import Biomass, Habitat, Observation, StockState, Year
 
@@ -84,3 +85,43 @@ def test_the_twin_recovers_its_parameters_within_their_uncertainty():
         assert (last.rms_error.values < 0.5 * np.array([1, 1, 1, 0.2])).all()
     assert (np.abs(errors) < 2).mean() >= 0.85
     assert 0.5 < np.sqrt(np.mean(np.square(errors))) < 1.5
+
+
+def estimates(indices):
+    """The manager's estimates by year, from observations."""
+    estimator, found = FilteredEstimate(), []
+    belief = estimator.start()
+    for year, index in enumerate(indices, 2000):
+        random = Random(1, "filter", Year(year))
+        estimate, belief = estimator.step(Year(year), index, belief, None, random)
+        found.append(estimate)
+    return found
+
+
+def test_an_empty_survey_is_passed_on_and_leaves_the_level_alone():
+    """A steady stock is found at its size in the year after, also if the first index was 0."""
+    values = [0, 2e5, 2e5, 0, 2e5]
+    indices = [Observation(quantity=["tsb"], area=["a"], value=v, cv=0.3 * (v > 0)) for v in values]
+    assert [one.value.item() for one in estimates(indices)] == pytest.approx(values, rel=0.05)
+
+
+def test_the_managers_filter_knows_areas_by_name_and_passes_on_the_rest():
+    """The index lists its areas in another order in the second year."""
+    items = {"quantity": ["tsb", "tsb", "mean_length"], "cv": [0.3, 0.3, 0.1]}
+    first = Observation(area=["a", "b", "a"], value=[1e3, 1e6, 120], **items)
+    second = Observation(area=["b", "a", "a"], value=[1e6, 1e3, 130], **items)
+    last = estimates([first, second])[-1]
+    assert last.by_area("tsb", "ab")[0] == pytest.approx([1e3, 1e6], rel=0.05)
+    assert last.by_area("mean_length", "a") == 130
+
+
+def test_the_likelihood_is_the_same_on_either_scale():
+    """With small errors, the lognormal density is the normal one."""
+    random = Random(1, "filter", Year(2000), range(100))
+    state = Biomass(area=["a"], tsb=1e5 * (1 + 0.01 * random.normal("luck", 1)))
+    seen = Observation(quantity=["tsb"], area=["a"], value=1.01e5, cv=0.01)
+    logs, plain = (
+        EnsembleKalmanFilter(log=log).step(Year(2000), state, seen, None, None, random).analysis
+        for log in (True, False)
+    )
+    assert logs.log_likelihood == pytest.approx(plain.log_likelihood, abs=0.02)
