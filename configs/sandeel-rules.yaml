@@ -8,8 +8,8 @@ stand_ins:
 # The manager's forecast. These are round means of this model at the reference F.
 species:
   use: sandeel
-  fishable_share: 1.05
-  carry_over: {1: 0.67, 2: 0.68, 3: 0.78, 4: 0.85}
+  fishable_share: 1.07
+  carry_over: {1: 0.82, 2: 0.75, 3: 0.83, 4: 0.86}
 
 components:
   observer:    {use: observer, cv: 0.3}
