@@ -20,6 +20,7 @@ components:
     use: competition
     unit: kt
     capacity: 30000
+    floor: 1
     noise: 0.2
     start_cv: 0.3
     stocks:  # biomass is about that of 1981; for herring it is the spawning stock

@@ -8,6 +8,7 @@ components:
     use: competition
     unit: kt
     capacity: 25000
+    floor: 1
     noise: 0.1
     stocks:  # they recover from depletion; at a steady level, growth and capacity cannot be told apart
       herring:      {growth: 0.0007, exponent: 1.773, biomass: 2000}

@@ -1,12 +1,12 @@
 """Production models: biomass without ages or sizes."""
 
 from coupler import hookimpl
-from coupler_production import _surplus
 from coupler_production._competition import Competition
+from coupler_production._surplus import SurplusProduction
 
 COUPLER_API = 1
 
 
 @hookimpl
 def coupler_components() -> dict[str, type]:
-    return _surplus.COMPONENTS | {"competition": Competition}
+    return {"competition": Competition, "surplus-production": SurplusProduction}

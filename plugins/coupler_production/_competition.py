@@ -8,10 +8,11 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from coupler import InputError, Next, Phase, Random, parameter
+from coupler import InputError, Next, Phase, Random, parameter, warn
 from coupler_interfaces import Array, Biomass, Fishing, StockSummary, Year
 
 _TONNES = {"t": 1.0, "kt": 1e3, "Mt": 1e6}
+_STABLE = 2.0  # the largest rate times step at which midpoint steps damp a deviation
 
 
 def growth(biomass: Array, rate: Array, exponent: Array, capacity: Array) -> Array:
@@ -41,7 +42,7 @@ class Competition:
         0.0, "Of the noise between stocks: one number or a matrix", range=(-1, 1)
     )
     start_cv: float = parameter(0.0, "Spread of the first biomass between members", range=(0, None))
-    floor: float = parameter(1.0, "Least biomass of a stock", above=0)
+    floor: float | None = parameter(None, "Least biomass of a stock; by default 1 t", above=0)
     steps: int = parameter(48, "Steps in a year", range=(1, 100_000))
 
     independent_members = True
@@ -50,7 +51,15 @@ class Competition:
     def __attrs_post_init__(self) -> None:
         if not self.stocks:
             raise InputError("there are none.", "Name at least one.", parameter="stocks")
+        for name, stock in self.stocks.items():
+            if np.all(stock.biomass < self._floor):
+                cause = f"{name} starts below it."
+                raise InputError(cause, f"Give both in {self.unit}.", parameter="floor")
         self._mixing()
+
+    @property
+    def _floor(self) -> float:
+        return 1 / _TONNES[self.unit] if self.floor is None else self.floor
 
     def _mixing(self) -> Array:
         """The Cholesky factor of the correlations."""
@@ -76,7 +85,7 @@ class Competition:
     def start(self, random: Random) -> Biomass:
         mean = _by_stock(stock.biomass for stock in self.stocks.values())
         drawn = mean * (1 + self.start_cv * random.normal("biomass", len(self.stocks)).T)
-        return self._state(np.maximum(drawn, self.floor))
+        return self._state(np.maximum(drawn, self._floor))
 
     def _state(self, biomass: Array) -> Biomass:
         return Biomass(area=np.array(list(self.stocks)), tsb=biomass.T * _TONNES[self.unit])
@@ -84,6 +93,8 @@ class Competition:
     def step(
         self, now: Year, state: Biomass, fishing: Fishing, random: Random
     ) -> tuple[Next[Biomass], StockSummary]:
+        if list(state.area) != list(self.stocks):
+            raise InputError("they changed between phases.", "Keep them.", parameter="stocks")
         tonnes, nothing = _TONNES[self.unit], np.zeros(1)
         f = fishing.f_for(self.stocks).T if fishing.f is not None else nothing
         quota = fishing.catch_for(self.stocks).T / tonnes if fishing.f is None else nothing
@@ -112,8 +123,13 @@ class Competition:
         """Midpoint steps. Gives the last biomass, the catch and the mean biomass."""
         rate = _by_stock(stock.growth for stock in self.stocks.values())
         exponent = _by_stock(stock.exponent for stock in self.stocks.values())
-        capacity, floor, dt = _by_stock([self.capacity]), _by_stock([self.floor]), 1 / self.steps
+        capacity, floor, dt = _by_stock([self.capacity]), _by_stock([self._floor]), 1 / self.steps
         biomass = np.maximum(biomass, floor)
+        if (sum(rate * biomass**exponent) / capacity * dt > _STABLE).any():
+            warn(
+                f"Growth is too fast for {self.steps} steps a year in some members, whose biomass "
+                f'is then wrong. Raise "steps", and check that "growth" is for {self.unit}.'
+            )
         catch, mean = np.zeros_like(biomass), np.zeros_like(biomass)
         for shock in shocks:
             change = growth(biomass, rate, exponent, capacity) - quota - f * biomass

@@ -61,3 +61,17 @@ def test_it_keeps_the_rules_and_refuses_impossible_correlations():
     )
     with pytest.raises(coupler.InputError, match="positive definite"):
         coupler.check(config([5e-4] * 3, correlation=-0.9))
+
+
+def test_a_small_stock_keeps_its_size_in_any_unit():
+    """The floor is 1 t, and not one of the unit."""
+    stocks = {"a": {"growth": 0, "biomass": 0.55}}
+    tsb = summary([0] * 3, f=0, unit="Mt", capacity=30, stocks=stocks).tsb
+    assert tsb.values == pytest.approx(550_000)
+
+
+@pytest.mark.parametrize(("rate", "is_unstable"), [(1e-3, False), (1.0, True)])
+def test_unstable_steps_are_warned_of(rate, is_unstable):
+    """A c that is meant for another unit is the usual cause."""
+    notes = coupler.run(config([rate] * 3), quiet=True).notes
+    assert any("too fast for 48 steps" in note.text for note in notes) == is_unstable

@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 import coupler
 from coupler.testing import check_components
 from coupler_interfaces import Observation, Year
-from coupler_production._surplus.equations import caught, projected
+from coupler_production._pella_tomlinson import caught, projected
 
 F = 0.45 + 0.35 * np.sin(np.arange(30) / 4)
 
@@ -67,3 +67,11 @@ def test_it_keeps_the_rules(plugin):
     changes = {"ahead.members": 4, "stock.perturbed": True}
     checked = check_components(CONFIG, set=changes, plugins=[plugin(assessment=Assessment)])
     assert "surplus-production" in checked
+
+
+def test_members_that_begin_in_a_later_phase_have_parameters_of_their_own(plugin):
+    """A hindcast of one member does not hand its draw to the whole forecast."""
+    later = {"years": 2, "members": 4, "run": ["fishery", "stock"]}
+    changes = {"phases.later": later, "stock.perturbed": True}
+    results = coupler.run(CONFIG, set=changes, plugins=[plugin(assessment=Assessment)], quiet=True)
+    assert len(np.unique(results["later/stock.stock_summary"].ssb[-1])) == 4

@@ -1,4 +1,4 @@
-"""The component `surplus-production`."""
+"""A surplus-production model of each stock, fitted to its assessment."""
 
 from __future__ import annotations
 
@@ -18,9 +18,10 @@ from coupler_interfaces import (
     contract,
     variable,
 )
-from coupler_production._surplus.equations import caught, fitted, projected, trajectory
+from coupler_production._pella_tomlinson import caught, fitted, projected, trajectory
 
 _FEWEST_YEARS = 8
+_ANY_YEAR = Year(1)  # keys the draws that a member keeps in all years and phases
 
 
 @contract
@@ -29,8 +30,9 @@ class SurplusState(Contract):
 
     area: Array = variable("area", "Name of the stock", dtype=str)
     biomass: Array = variable("member area", "Spawning stock biomass", "t", range=(0, None))
-    rate: Array = variable("member area", "Rate of increase r", "year-1", range=(0, None))
-    capacity: Array = variable("member area", "Unfished biomass K", "t", range=(0, None))
+    rate: Array = variable("area", "Rate of increase r", "year-1", range=(0, None))
+    capacity: Array = variable("area", "Unfished biomass K", "t", range=(0, None))
+    covariance: Array = variable("area unknown other", "Of the logs of r, K and the first biomass")
 
 
 @attrs.frozen
@@ -50,26 +52,46 @@ class SurplusProduction:
         stocks = list(dict.fromkeys(a for m in assessed.values() for a in m.select("ssb").area))
         if not stocks:
             raise InputError("the observations hold no SSB.", "Give it an assessment with SSB.")
-        columns = []
+        fits, covariances, biomass = [], [], []
         for stock in stocks:
             years, ssb, f = _series(assessed, stock, phase.years[0])
             best, covariance = fitted(ssb, f, self.shape)
             rate, capacity, _ = np.exp(best)
             note(f"Production model of {stock}: r = {rate:.2f} a year, K = {capacity:,.0f} t.")
-            deviations = random.normal(stock, 1, 3) * np.linalg.cholesky(covariance)
-            own = (best + self.perturbed * deviations.sum(axis=2)).T
-            first = trajectory(own, self.shape, f[years < phase.years[0]])[-1]
-            columns.append([first, *np.exp(own[:2])])
-        biomass, rate, capacity = np.transpose(columns, (1, 2, 0))
-        return SurplusState(area=np.array(stocks), biomass=biomass, rate=rate, capacity=capacity)
+            own = best + self._deviations(stock, covariance, random)
+            biomass.append(trajectory(own.T, self.shape, f[years < phase.years[0]])[-1])
+            fits.append((rate, capacity))
+            covariances.append(covariance)
+        rates, capacities = np.transpose(fits)
+        return SurplusState(
+            area=np.array(stocks),
+            biomass=np.transpose(biomass),
+            rate=rates,
+            capacity=capacities,
+            covariance=np.array(covariances),
+        )
+
+    def _deviations(self, stock: str, covariance: Array, random: Random) -> Array:
+        """Each member's errors in the fitted logs.
+
+        They are no part of the state, where members that begin in a later phase would share them.
+        """
+        if not self.perturbed:
+            return np.zeros((random.members, len(covariance)))
+        draws = random.at(_ANY_YEAR).normal(stock, 1, len(covariance))
+        # A matrix product's last bit would depend on the number of members.
+        return np.asarray((draws * np.linalg.cholesky(covariance)).sum(axis=2))
 
     def step(
-        self, now: Year, state: SurplusState, fishing: Fishing
+        self, now: Year, state: SurplusState, fishing: Fishing, random: Random
     ) -> tuple[Next[SurplusState], StockSummary]:
         if fishing.f is None:
             raise InputError("it is fished by a catch, and takes only F.", "Give it F.")
         f = fishing.f_for(state.area)
-        stock = (state.biomass, state.rate, state.capacity, self.shape, f)
+        fits = zip(state.area, state.covariance, strict=True)
+        factors = np.exp(np.stack([self._deviations(*fit, random) for fit in fits], axis=1))
+        rate, capacity = state.rate * factors[..., 0], state.capacity * factors[..., 1]
+        stock = (state.biomass, rate, capacity, self.shape, f)
         summary = StockSummary(
             area=state.area, tsb=state.biomass, ssb=state.biomass, catch=caught(*stock), f=f
         )
