@@ -27,7 +27,8 @@ class Community:
     """`traits` are mizer's species parameters, as columns. Weights are in grams.
 
     `prey_weight` is the lower edge of every bin, and `weight` its last part, which holds fish.
-    `interaction` is predator by prey. `past_f` is by year, and may be empty.
+    `interaction` is predator by prey. `past_f` is by year, and may be empty. So may `states`, the
+    saved fish and resource by year, or under None if they have no date.
     """
 
     species: list[str]
@@ -38,8 +39,7 @@ class Community:
     resource: Resource
     selectivity: Array
     past_f: Mapping[int, Array]
-    first_numbers: Array | None = None
-    first_resource: Array | None = None
+    states: Mapping[int | None, tuple[Array, Array]] = attrs.Factory(dict)
 
 
 class Rates:

@@ -13,15 +13,21 @@ from coupler_sizespectrum._community import Community, Rates, Resource
 from coupler_sizespectrum._tables import read_traits
 
 _REMEDY = "This model follows the species parameters alone. Save an object without that change."
+_RESOURCE = {
+    "kappa": "kappa",
+    "slope": "lambda",
+    "rate": "r_pp",
+    "exponent": "n",
+    "cutoff": "w_pp_cutoff",
+}
 
 
 def from_r(file: Path) -> Community:
     saved = _only_model(read_r(file))
     is_run = "MizerSim" in saved.classes
     params = saved["params"] if is_run else saved
-    names = {"kappa": "kappa", "slope": "lambda", "rate": "r_pp", "exponent": "n"}
-    names |= {"cutoff": "w_pp_cutoff"}
-    resource = Resource(**{k: params["resource_params"][v].values.item() for k, v in names.items()})
+    own = params["resource_params"]
+    resource = Resource(**{ours: own[theirs].values.item() for ours, theirs in _RESOURCE.items()})
     species, traits = read_traits(read_table(params["species_params"]), resource)
     catchability = params["catchability"].values  # gear by species
     if ((catchability > 0).sum(axis=0) > 1).any():
@@ -29,6 +35,9 @@ def from_r(file: Path) -> Community:
         raise InputError(cause, "Give each species one gear.", place=params.place)
     gear, each = catchability.argmax(axis=0), np.arange(len(species))
     effort = _yearly_effort(saved) if is_run else {}
+    states: dict[int | None, tuple[Array, Array]] = {
+        year: (saved["n"].values[row], saved["n_pp"].values[row]) for row, year in enumerate(effort)
+    }
     community = Community(
         species=species,
         traits=traits | {"catchability": catchability[gear, each, None]},
@@ -38,8 +47,7 @@ def from_r(file: Path) -> Community:
         resource=resource,
         selectivity=params["selectivity"].values[gear, each],
         past_f={year: row[gear] * catchability[gear, each] for year, row in effort.items()},
-        first_numbers=saved["n"].values[0] if is_run else params["initial_n"].values,
-        first_resource=saved["n_pp"].values[0] if is_run else params["initial_n_pp"].values,
+        states=states or {None: (params["initial_n"].values, params["initial_n_pp"].values)},
     )
     _refuse_changes(params, Rates(community))
     return community
@@ -74,17 +82,19 @@ def _refuse_changes(params: RObject, rates: Rates) -> None:
         "ext_encounter": 0,
         "ext_diffusion": 0,
     }
-    changed = [
-        slot
-        for slot, values in ours.items()
-        if slot in params
-        and not np.allclose(params[slot].values, values, 1e-5, 1e-7 * (slot == "psi"))
-    ]
+    changed = []
+    for slot, values in ours.items():
+        negligible = 1e-7 if slot == "psi" else 0  # mizer cuts the smallest shares to 0
+        if slot in params and not np.allclose(params[slot].values, values, 1e-5, negligible):
+            changed.append(slot)
     functions = [one.values.item() for one in params["rates_funcs"].items]
     changed += [f for f in functions if not f.startswith("mizer") and f != "BevertonHoltRDD"]
-    changed += ["pred_kernel"] * bool(params["pred_kernel"].values.size > 1)
-    changed += ["other_dynamics"] * bool(params["other_dynamics"].items)
-    changed += {params["resource_dynamics"].values.item()} - {"resource_semichemostat"}
+    if params["pred_kernel"].values.size > 1:
+        changed.append("pred_kernel")
+    if params["other_dynamics"].items:
+        changed.append("other_dynamics")
+    if params["resource_dynamics"].values.item() != "resource_semichemostat":
+        changed.append("resource_dynamics")
     if changed:
         cause = f"this model has a {changed[0]} that is not the standard one."
         raise InputError(cause, _REMEDY, place=params.place)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import attrs
@@ -17,6 +18,7 @@ from coupler_sizespectrum._tables import from_table, read_effort, read_interacti
 
 _GRAMS_PER_TONNE = 1e6
 _BYTES_PER_BIN = 200  # some 25 arrays are alive in a step
+_ANY_YEAR = Year(1)  # keys the draws that a member keeps in all years and phases
 
 
 @contract
@@ -25,7 +27,6 @@ class Spectra(Memory):
 
     fish: Array = variable("member species size", "Number density", "g-1", range=(0, None))
     resource: Array = variable("member prey_size", "Number density", "g-1", range=(0, None))
-    factors: Array = variable("member factor species", "Multipliers of parameters", range=(0, None))
 
 
 @attrs.frozen
@@ -77,20 +78,29 @@ class SizeSpectrum:
         note(f"Size spectrum: parameters from {self.file.name}, in the form of the package mizer.")
         return Rates(self._community())
 
-    def start(self, rates: Rates, random: Random) -> Spectra:
-        fish, resource = rates.community.first_numbers, rates.community.first_resource
-        if fish is None or resource is None:
+    def start(self, phase: Phase, rates: Rates) -> Spectra:
+        states = rates.community.states
+        if not states:
             note("The size spectrum starts from a power law, and needs some decades to settle.")
-            fish, resource = rates.rough_numbers(), rates.capacity
-        deviations = random.normal("parameters", len(Factors._fields), len(fish))
-        return Spectra(fish=fish, resource=resource, factors=np.exp(self.uncertainty * deviations))
+            return Spectra(fish=rates.rough_numbers(), resource=rates.capacity)
+        year = None
+        if dated := [one for one in states if one is not None]:
+            year = _nearest(dated, phase.years[0])
+            note(f"The size spectrum starts in {phase.years[0]} from mizer's state of {year}.")
+        fish, resource = states[year]
+        return Spectra(fish=fish, resource=resource)
+
+    def _factors(self, species: int, random: Random) -> Factors:
+        """No part of the state, where members that begin in a later phase would share them."""
+        deviations = random.at(_ANY_YEAR).normal("parameters", len(Factors._fields), species)
+        return Factors(*np.exp(self.uncertainty * deviations).transpose(1, 2, 0)[..., None])
 
     def step(
-        self, now: Year, state: Spectra, fishing: Fishing | None, rates: Rates
+        self, now: Year, state: Spectra, fishing: Fishing | None, rates: Rates, random: Random
     ) -> tuple[Next[Spectra], StockSummary]:
         f = _fishing_mortality(rates.community, now, fishing, state.members)
         mortality = f.T[..., None] * rates.community.selectivity[:, None]
-        factors = Factors(*state.factors.transpose(1, 2, 0)[..., None])
+        factors = self._factors(len(rates.community.species), random)
         first = np.ascontiguousarray(state.fish.swapaxes(0, 1))
         fish, resource, step = first, state.resource, 1 / self.steps
         caught, recruits = np.zeros_like(first), np.zeros_like(f.T)
@@ -113,6 +123,10 @@ class SizeSpectrum:
         return state.replace(fish=fish.swapaxes(0, 1), resource=resource), summary
 
 
+def _nearest(years: Iterable[int], wanted: int) -> int:
+    return min(years, key=lambda year: abs(year - wanted))
+
+
 def _fishing_mortality(
     community: Community, now: Year, fishing: Fishing | None, members: int
 ) -> Array:
@@ -120,7 +134,7 @@ def _fishing_mortality(
     species, past = community.species, community.past_f
     f = np.full((members, len(species)), np.nan)
     if past:
-        f[:] = past[min(max(now.year, min(past)), max(past))]
+        f[:] = past[_nearest(past, now.year)]
     if fishing is not None:
         if fishing.f is None:
             raise InputError("it is fished by a catch, and takes only F.", "Give it F.")

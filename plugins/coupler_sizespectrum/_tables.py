@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from coupler import note, suggest, warn
-from coupler.tables import Table, TableOptions, fold, read_table
+from coupler.tables import Column, Table, TableOptions, fold, read_table
 from coupler_interfaces import Array
 from coupler_sizespectrum._community import Community, Resource
 
@@ -20,9 +20,16 @@ _CONSTANTS |= {"a": 0.01, "b": 3, "erepro": 1, "R_max": np.inf, "f0": 0.6, "fc":
 _MAY_BE_ZERO = {"k": 0, "interaction_resource": 1, "catchability": 1}
 
 
+def _find(table: Table, name: str) -> Column | None:
+    """Single letters keep their case: K is von Bertalanffy's and M is mortality, not k and m."""
+    if len(name) == 1 and name.upper() in [column.name for column in table.columns]:
+        return next((column for column in table.columns if column.name == name), None)
+    return table.find(name)
+
+
 def _given(table: Table, name: str, default: Any = np.nan, low: float = 1e-300) -> Array:
     """A column, with the default in its empty cells."""
-    column = table.find(name)
+    column = _find(table, name)
     values = column.numbers(range=(low, None), missing=True) if column else np.nan
     return np.where(np.isnan(values), np.ravel(default), values + np.zeros(len(table)))[:, None]
 
@@ -44,17 +51,24 @@ def read_traits(table: Table, resource: Resource) -> tuple[list[str], dict[str, 
         if not t["w_min"][row] < t["w_mat25"][row] < t["w_mat"][row] < t["w_max"][row]:
             remedy = "Give w_max or w_inf, with w_min < w_mat25 < w_mat < w_max."
             raise table.error(row, f"the weights of {name} are missing or out of order.", remedy)
+        if not t["fc"][row] < t["f0"][row] < 1:
+            raise table.error(row, f"{name} cannot grow.", "Give feeding levels with fc < f0 < 1.")
     t["z0"] = _given(table, "z0", 0.6 * t["w_max"] ** (t["n"] - 1), 0)
     t["q"] = _given(table, "q", resource.slope - 2 + t["n"])
     t["h"] = _given(table, "h", _intake_for_growth(table, t))
     critical = t["fc"] * t["alpha"] * t["h"] * t["w_mat"] ** (t["n"] - t["p"])
     t["ks"] = _given(table, "ks", critical, 0)
+    t["gamma"] = _given(table, "gamma", _search_for_feeding(t, resource))
+    return names, t
+
+
+def _search_for_feeding(t: dict[str, Array], resource: Resource) -> Array:
+    """The γ at which a fish that eats only the resource has the feeding level f0."""
     excess, sigma = resource.slope - 2, t["sigma"]
     food = np.sqrt(2 * np.pi) * sigma * t["beta"] ** excess * np.exp((excess * sigma) ** 2 / 2)
     log_bin = np.log(t["w_max"].max() / t["w_min"].min()) / (_BINS - 1)
     food *= np.expm1(log_bin) / log_bin  # the integral as the bins sum it
-    t["gamma"] = _given(table, "gamma", t["h"] * t["f0"] / (1 - t["f0"]) / resource.kappa / food)
-    return names, t
+    return np.asarray(t["h"] * t["f0"] / (1 - t["f0"]) / resource.kappa / food)
 
 
 def _intake_for_growth(table: Table, t: dict[str, Array]) -> Array:
@@ -67,14 +81,21 @@ def _intake_for_growth(table: Table, t: dict[str, Array]) -> Array:
 
 
 def _selectivity(table: Table, traits: dict[str, Array], weight: Array) -> Array:
-    """Logistic in length where l25 and l50 are given, and else a knife edge in weight."""
+    """As `sel_func` says. Without it, logistic where l25 and l50 are given, else a knife edge."""
     l25, l50 = _given(table, "l25"), _given(table, "l50")
-    for row in np.flatnonzero(~(l25 < l50) & ~(np.isnan(l25) & np.isnan(l50))).tolist():
-        raise table.error(row, "l25 must be below l50.", "Give both in cm, or neither.")
+    is_logistic = ~(np.isnan(l25) & np.isnan(l50))
+    if column := table.find("sel_func"):
+        for row, name in enumerate(column.text()):
+            if name not in ("sigmoid_length", "knife_edge"):
+                cause = f'the selectivity "{name}" is not modelled.'
+                raise column.error(row, cause, "Use sigmoid_length or knife_edge.")
+            is_logistic[row] = name == "sigmoid_length"
+    for row in np.flatnonzero(is_logistic & ~(l25 < l50)).tolist():
+        raise table.error(row, "l25 must be below l50.", "Give both in cm, or use a knife edge.")
     length = (weight / traits["a"]) ** (1 / traits["b"])
     logistic = (1 + np.tanh(np.log(3) * (length - l50) / (l50 - l25) / 2)) / 2
     edge = weight >= _given(table, "knife_edge_size", traits["w_mat"])
-    return np.where(np.isnan(l50), edge, logistic)
+    return np.where(is_logistic, logistic, edge)
 
 
 def _by_species(table: Table, labels: list[str], species: Sequence[str]) -> list[int]:
@@ -103,11 +124,13 @@ def read_effort(file: Path, options: TableOptions, species: Sequence[str]) -> di
 
 def _declare_defaults(table: Table, species: list[str], traits: dict[str, Array]) -> None:
     """So that an empty cell or a misspelt header does not pass unseen."""
-    absent = [name for name in traits if not table.find(name)]
+    absent = [name for name in traits if not _find(table, name)]
     if absent:
         note(f"{table.name} has no column for {', '.join(absent)}, which take mizer's defaults.")
     for name in traits:
-        if (column := table.find(name)) and (empty := np.isnan(column.numbers(missing=True))).any():
+        if (column := _find(table, name)) and (
+            empty := np.isnan(column.numbers(missing=True))
+        ).any():
             lacking = ", ".join(np.array(species)[empty])
             warn(f"{table.name} has no {name} for {lacking}, so mizer's default is used.")
 

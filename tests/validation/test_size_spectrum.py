@@ -26,6 +26,16 @@ def test_biomass_stays_within_a_tenth_of_mizers(data, mizer):
     assert worst < 0.1
 
 
+@pytest.mark.parametrize(("year", "row"), [(2000, 33), (2015, -1)])
+def test_a_run_starts_from_mizers_state_of_its_first_year(data, mizer, year, row):
+    """Or from the last state, if it begins later."""
+    stock = {"use": "size-spectrum", "file": str(data / "size-spectrum/NS_sim.rda")}
+    results = coupler.run({"years": f"{year}-{year}", "components": {"stock": stock}}, quiet=True)
+    params = mizer["params"]
+    theirs = mizer["n"].values[row] @ (params["w"].values * params["dw"].values) / 1e6
+    np.testing.assert_allclose(results["main/stock.stock_summary"]["tsb"].values.ravel(), theirs)
+
+
 def test_defaults_are_mizers(data, mizer, tmp_path):
     """Given only weights and growth, h, ks, z0 and γ come out as mizer filled them in."""
     saved = mizer["params"]["species_params"]

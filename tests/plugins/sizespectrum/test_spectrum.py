@@ -66,6 +66,37 @@ def test_an_empty_cell_is_warned_of(file):
         assert from_table(file, TableOptions(), Resource()).traits["sigma"][0] == 2
 
 
+def with_columns(file, *cells):
+    """The community with more columns, given as their header and a line for each species."""
+    lines = zip(SPECIES.splitlines(), cells, strict=True)
+    file.write_text("\n".join(",".join(line) for line in lines))
+    return from_table(file, TableOptions(), Resource())
+
+
+def test_natural_mortality_and_growth_are_not_taken_for_exponents(file):
+    """Life-history tables have M and K, where mizer has m and k."""
+    traits = with_columns(file, "M,K", "0.8,0.5", "0.2,0.1").traits
+    assert (traits["m"] == 1).all()
+    assert (traits["k"] == 0).all()
+
+
+def test_the_named_selectivity_is_used_or_refused(file):
+    """A knife edge stays one, even with l25 and l50 beside it."""
+    edges = with_columns(file, "sel_func", "knife_edge", "knife_edge").selectivity
+    assert set(edges.ravel()) == {0, 1}
+    with pytest.raises(InputError, match='"double_sigmoid_length" is not modelled'):
+        with_columns(file, "sel_func", "double_sigmoid_length", "knife_edge")
+
+
+def test_members_that_begin_in_a_later_phase_have_parameters_of_their_own(file):
+    """So a spin-up can be one member, without uncertainty."""
+    both = ["stock", "fishery"]
+    forecast = {"years": 2, "members": 4, "run": both, "set": {"stock.uncertainty": 0.2}}
+    phases = {"spinup": {"years": 1, "run": both}, "forecast": forecast}
+    results = coupler.run({"components": config(file)["components"], "phases": phases}, quiet=True)
+    assert len(np.unique(results["forecast/stock.stock_summary"].tsb[-1, :, 0])) == 4
+
+
 def test_it_keeps_the_rules(file):
     """The same bits again, after a restart and offline, with perturbed members."""
     assert "size-spectrum" in check_components(config(file, uncertainty=0.1) | {"members": 4})
