@@ -3,13 +3,11 @@
 from coupler import Results, hookimpl
 from coupler.report import Section
 from coupler_multimodel._held import HeldF
-from coupler_multimodel._risk import MultimodelRisk, risk
+from coupler_multimodel._risk import MultimodelRisk
 from coupler_multimodel._study import Multimodel
 from coupler_multimodel._twin import MultimodelTwin
 
 COUPLER_API = 1
-
-__all__ = ["risk"]
 
 
 @hookimpl

@@ -63,13 +63,10 @@ def _keep_outlook(experiment: Experiment, long_term: LongTerm) -> None:
         f = np.repeat(fit.reference_f[None], len(varied), axis=0)
         f[np.arange(len(f)), varied] = np.linspace(*long_term.bounds, _CURVE_POINTS).T.ravel()
         curves = long_term.table(f, with_sources=True)
-        tables["risk_by_f"] = curves[
-            curves["species"] == fit.species[varied[curves["scenario"] - 1]]
-        ]
-        warn_of_disagreement(tables["risk_by_f"])
-    else:
-        warn_of_disagreement(tables["long_term_ssb"])
+        is_varied = curves["species"] == fit.species[varied[curves["scenario"] - 1]]
+        tables["risk_by_f"] = curves[is_varied]
     for name, table in tables.items():
+        warn_of_disagreement(table, name)
         experiment.table(name, table.drop(columns="scenario").reset_index(drop=True))
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from coupler import progress
 from coupler_interfaces import Array, Contract, contract, variable
 from coupler_multimodel._evidence import Evidence
 
@@ -65,7 +66,6 @@ def simulator_fields(evidence: Evidence) -> dict[str, Array]:
 
 
 def _emulator_fields(evidence: Evidence) -> dict[str, Array]:
-    from coupler import progress
     from coupler_multimodel._emulator import fit_length_scales
 
     species = len(evidence.species)

@@ -32,9 +32,10 @@ class HeldF:
             last = past[max(past, key=lambda period: period.first)]
             if last.f is None or last.area is None:
                 raise InputError("the earlier fishing is not an F by stock.", "Use fixed-f.")
-            for stock in f.keys() - set(last.area):
-                cause = f'no stock "{stock}" was fished before.'
-                raise InputError(cause, suggest(stock, last.area), parameter="f")
+            for stock in f:
+                if stock not in last.area:
+                    cause = f'no stock "{stock}" was fished before.'
+                    raise InputError(cause, suggest(stock, last.area), parameter="f")
             f = dict(zip(last.area, last.f.T, strict=True)) | f
         if not f:
             raise InputError("no earlier phase has fishing to hold.", 'Set "f".', parameter="f")

@@ -173,16 +173,16 @@ class LongTerm:
         deviates = np.random.default_rng(0).permutation(ndtri((np.arange(draws) + 0.5) / draws))
         limit = np.log(self.fit.b_lim)[:, None]
         names = ["risk", "ssb_q05_t", "ssb_median_t", "ssb_q95_t"]
-        names += [f"{source}_variance" for source in SOURCES] * with_sources
+        if with_sources:
+            names += [f"{source}_variance" for source in SOURCES]
         rows = []
         for mu, xi in zip(emulated, functional, strict=True):
             moments = self.moments(mu, xi)
             sd = np.sqrt(moments.variance)
             ssb = np.exp(np.quantile(moments.mean + sd * deviates, [0.05, 0.5, 0.95], axis=1))
             risk = ndtr((limit - moments.mean) / sd).mean(axis=1)
-            rows.append(
-                np.vstack([risk, ssb, *(self.sources(moments, xi) if with_sources else ())])
-            )
+            variances = [self.sources(moments, xi)] if with_sources else []
+            rows.append(np.vstack([risk, ssb, *variances]))
         return pd.DataFrame(
             {
                 "scenario": np.repeat(np.arange(1, len(f) + 1), species),
@@ -196,12 +196,12 @@ class LongTerm:
         )
 
 
-def warn_of_disagreement(table: pd.DataFrame) -> None:
+def warn_of_disagreement(table: pd.DataFrame, name: str) -> None:
     apart = table[table["disagreement_sd"] > _FAR_APART]
     if len(apart):
         warn(
             f"In {apart['scenario'].nunique()} of {table['scenario'].nunique()} scenarios the "
             f"simulators differ on {', '.join(apart['species'].unique())} by more than "
             f"{_FAR_APART:g} times what their fitted discrepancies allow. The intervals and risks "
-            "there are too sure: see the column disagreement_sd."
+            f"there are too sure: see disagreement_sd in {name}.csv."
         )

@@ -53,14 +53,18 @@ def summary(posterior: xr.Dataset, evidence: Evidence) -> pd.DataFrame:
             label = {dim: str(posterior[dim].values[n]) for dim, n in labels}
             species, other = label["species"], label.get("other")
             source = evidence.simulators.get(label.get("simulator", ""), evidence.assessments)
-            if (other and at[-1] < at[-2]) or not {species, other} <= {*source.species, None}:
+            is_mirrored = other is not None and at[-1] < at[-2]
+            is_modelled = all(one in source.species for one in (species, other) if one)
+            if is_mirrored or not is_modelled:
                 continue
+            is_variance = other == species
             rows.append(
-                {"name": str(name).replace("covariance", "variance") if other == species else name}
-                | {"species": species, **_statistics(values.values[:, :, *at])}
-                | {
+                {
+                    "name": str(name).replace("covariance", "variance") if is_variance else name,
+                    "species": species,
+                    **_statistics(values.values[:, :, *at]),
                     "simulator": label.get("simulator"),
-                    "other": None if other == species else other,
+                    "other": None if is_variance else other,
                 }
             )
     return pd.DataFrame(rows)

@@ -1,11 +1,10 @@
-"""Risk from a saved fit, in Python and as the study `multimodel-risk`."""
+"""The study `multimodel-risk`: risk from a saved fit."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -14,32 +13,20 @@ from coupler import Experiment, InputError, parameter, warn
 from coupler_interfaces import Array, ContractError
 from coupler_multimodel._fit import EnsembleFit
 from coupler_multimodel._settings import GOOD_R_HAT, require_extra
-from coupler_multimodel._tables import TableFile, in_order, read_scenarios
+from coupler_multimodel._tables import TableFile, check_species, in_order, read_scenarios
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def risk(
-    fit: str | os.PathLike[str], f: Mapping[str, Any], b_lim: Mapping[str, float] | None = None
-) -> pd.DataFrame:
-    """Long-term SSB and the risk that it is below B_lim, by scenario and species.
-
-    `fit` is a run's `fit.nc`. `f` maps species to an F or to one for each scenario, as a data frame
-    does; the others keep the F of the fitted future. `b_lim` replaces limits of the fit, in tonnes.
-    """
+def risk_table(fit: EnsembleFit, f: Array) -> pd.DataFrame:
+    """Long-term SSB and the risk that it is below B_lim, for F by scenario and species."""
     from coupler_multimodel._longterm import LongTerm, warn_of_disagreement
 
-    saved = _load(Path(fit))
-    limits = in_order(b_lim or {}, saved.species.tolist(), "b_lim")
-    if (limits <= 0).any():
-        raise InputError("B_lim must be above 0.", "Give it in tonnes.", parameter="b_lim")
-    scenarios = _scenarios(saved, f)
-    if not saved.largest_r_hat < GOOD_R_HAT:
-        warn(f"This fit has not converged (R-hat {saved.largest_r_hat:.2f}). Do not rely on it.")
-    saved = saved.replace(b_lim=np.where(np.isnan(limits), saved.b_lim, limits))
-    table = LongTerm(saved).table(scenarios)
-    warn_of_disagreement(table)
+    if not fit.largest_r_hat < GOOD_R_HAT:
+        warn(f"This fit has not converged (R-hat {fit.largest_r_hat:.2f}). Do not rely on it.")
+    table = LongTerm(fit).table(f)
+    warn_of_disagreement(table, "scenario_risk")
     return table
 
 
@@ -56,20 +43,16 @@ def _load(path: Path) -> EnsembleFit:
     return fit
 
 
-def _scenarios(fit: EnsembleFit, f: Mapping[str, Any]) -> Array:
+def _scenarios(fit: EnsembleFit, f: Mapping[str, Sequence[float] | Array]) -> Array:
+    """F by scenario and species. Those that are not named keep the F of the fitted future."""
     species = fit.species.tolist()
-    in_order(dict.fromkeys(f.keys(), 0), species, "f")
-    columns = [f.get(name, held) for name, held in zip(species, fit.reference_f, strict=True)]
-    try:
-        values = np.broadcast_arrays(*(np.array(one, dtype=float).ravel() for one in columns))
-    except ValueError:
-        cause = "the species do not have the same number of numbers."
-        raise InputError(cause, "Give each one F, or one per scenario.", parameter="f") from None
-    for name, column in zip(species, values, strict=True):
-        if not (column.size and (np.isfinite(column) & (column >= 0)).all()):
-            cause = f"F for {name} is missing or negative."
-            raise InputError(cause, "Give a number of at least 0.", parameter="f")
-    return np.column_stack(values)
+    check_species(f, species, "f")
+    columns = [f.get(name, [held]) for name, held in zip(species, fit.reference_f, strict=True)]
+    counts = {len(column) for column in columns}
+    if 0 in counts or len(counts - {1}) > 1:
+        cause = "the species do not have the same number of values."
+        raise InputError(cause, "Give each one F, or one per scenario.", parameter="f")
+    return np.column_stack(np.broadcast_arrays(*columns))
 
 
 @attrs.frozen
@@ -90,25 +73,30 @@ class MultimodelRisk:
         attrs.Factory(dict), "B_lim by species, in place of the fit's", units="t", above=0
     )
 
-    def _read(self) -> tuple[Array | None, dict[str, Any]]:
+    def _fit(self) -> EnsembleFit:
         fit = _load(self.fit)
+        limits = in_order(self.b_lim, fit.species.tolist(), "b_lim")
+        return fit.replace(b_lim=np.where(np.isnan(limits), fit.b_lim, limits))
+
+    def _labelled_scenarios(self, fit: EnsembleFit) -> tuple[Array, Array]:
         species = fit.species.tolist()
-        labels, f = read_scenarios(self.scenarios, species) if self.scenarios else (None, {})
-        if twice := f.keys() & self.f.keys():
+        labels, tabled = read_scenarios(self.scenarios, species) if self.scenarios else (None, {})
+        if twice := tabled.keys() & self.f.keys():
             cause = f"F for {', '.join(sorted(twice))} is also in the table."
             raise InputError(cause, "Give it in one place.", parameter="f")
-        given: dict[str, Any] = {**f, **self.f}
-        count = len(_scenarios(fit, given))
-        if labels is not None and count != len(labels):
-            raise InputError("there is not one F for each scenario.", "Add a column of F.")
-        return labels, given
+        f = _scenarios(fit, {**tabled, **self.f})
+        if labels is None:
+            return np.arange(1, len(f) + 1), f
+        if len(f) != len(labels):
+            cause = "there is not one F for each scenario."
+            raise InputError(cause, "Add a column of F.", parameter="scenarios")
+        return labels, f
 
     def check(self, experiment: Experiment) -> None:
-        self._read()
+        self._labelled_scenarios(self._fit())
 
     def run(self, experiment: Experiment) -> None:
-        labels, f = self._read()
-        table = risk(self.fit, f, self.b_lim)
-        if labels is not None:
-            table["scenario"] = labels[table["scenario"] - 1]
-        experiment.table("scenario_risk", table)
+        fit = self._fit()
+        labels, f = self._labelled_scenarios(fit)
+        table = risk_table(fit, f)
+        experiment.table("scenario_risk", table.assign(scenario=labels[table["scenario"] - 1]))

@@ -56,5 +56,5 @@ def require_extra(*modules: str) -> None:
     if lacking := [name for name in modules if importlib.util.find_spec(name) is None]:
         raise InputError(
             f"the multi-model ensemble needs {', '.join(lacking)}, from the bayes extra.",
-            'Install it with: pip install "coupler[bayes]"',
+            'In the checkout, run: pip install ".[bayes]"',
         )

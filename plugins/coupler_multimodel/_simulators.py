@@ -8,13 +8,14 @@ from typing import Any
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, Results, note, parameter, suggest
+from coupler import Experiment, InputError, Results, note, parameter, suggest, warn
 from coupler_interfaces import Array, Fishing, Observation, StockSummary
 from coupler_multimodel._evidence import Runs, Series
 
 _BATCH = 25  # members of one trial: few enough to stay in the processor's cache
 _COLLAPSE = 1e-3  # of a simulator's lowest SSB in the config's own run
 _LEAST_VARIANCE = 1e-8
+_STEADY = 0.01  # the most that log SSB may still change in the last year
 
 
 @attrs.frozen
@@ -49,10 +50,12 @@ def assessed(results: Results, component: str) -> Series:
         raise InputError(cause, 'Give it SSB with intervals, or set its "cv".')
     years = sorted(messages)
     ssb = np.vstack([messages[year].by_area("ssb", species) for year in years])
-    cv = np.vstack([m.replace(value=m.cv).by_area("ssb", species) for m in messages.values()])
-    for name, values, errors in zip(species, ssb.T, cv.T, strict=True):
-        if (values <= 0).any() or not (errors > 0).any():
-            cause = f"the SSB of {name} is not positive, or has no error."
+    errors = [messages[year].replace(value=messages[year].cv) for year in years]
+    cv = np.vstack([one.by_area("ssb", species) for one in errors])
+    cv[np.isnan(ssb) | (cv == 0)] = np.nan  # a CV of 0 states no error
+    for name, values, cvs in zip(species, ssb.T, cv.T, strict=True):
+        if (values <= 0).any() or np.isnan(cvs).all():
+            cause = f"the SSB of {name} is missing, is not positive, or has no error."
             raise InputError(cause, f'Correct it, or set "cv" in "{component}".')
     variance = np.nanmean(np.log1p(cv**2), axis=0)
     return Series(species, np.array(years), np.log(ssb), np.diag(variance))
@@ -86,14 +89,27 @@ class Simulator:
         self._years, self._own = all_years[self._rows], ssb[self._rows][:, 0, self._columns]
         if (self._own <= 0).any():
             raise InputError(f'a stock dies out in "{name}".', "Fit to a future with less fishing.")
+        self._warn_unless_steady(self._log_ssb(results)[:, 0])
+
+    def _warn_unless_steady(self, log_ssb: Array) -> None:
+        """Eq. 9 takes the last year as the long term."""
+        change = np.abs(np.diff(log_ssb[-2:], axis=0)).max(axis=0, initial=0)
+        if moving := [one for one, by in zip(self.species, change, strict=True) if by > _STEADY]:
+            warn(
+                f"In {self.name}, the SSB of {', '.join(moving)} still changes by up to "
+                f"{np.expm1(change.max()):.0%} in the last year, which is taken as the long term. "
+                "Lengthen the last phase."
+            )
 
     def _log_ssb(self, results: Results) -> Array:
         """A collapse has no steady state in logs, so it counts as a very small stock."""
         ssb = _ssb(results, self.name)[2][..., self._columns]
         floor = _COLLAPSE * self._own.min(axis=0)
         if (ssb < floor).any():
-            note(f"Stocks collapse in some runs of {self.name}, and count as {_COLLAPSE:.1%} of "
-                 "their lowest SSB in the fitted run.")  # fmt: skip
+            note(
+                f"Stocks collapse in some runs of {self.name}, and count as {_COLLAPSE:.1%} of "
+                "their lowest SSB in the fitted run."
+            )
         return np.asarray(np.log(np.maximum(ssb, floor)))
 
     def long_term(self, results: Results) -> Array:
@@ -137,8 +153,9 @@ def reference_f(experiment: Experiment, species: Sequence[str]) -> dict[str, flo
         raise InputError("the last phase records no F.", "Fish it with held-f or fixed-f.")
     last = found[0].last
     stocks = list(species) if last.area is None else last.area.tolist()
-    for name in set(species) - set(stocks):
-        raise InputError(f'the last phase has no F for "{name}".', suggest(name, stocks))
+    for name in species:
+        if name not in stocks:
+            raise InputError(f'the last phase has no F for "{name}".', suggest(name, stocks))
     return dict(zip(stocks, last.f_for(stocks)[0].tolist(), strict=True))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -84,6 +84,10 @@ class Multimodel:
         if self.f and self._perturbations:
             cause = "the future's F is that of the last phase."
             raise InputError(cause, "Leave this setting out.", parameter="f")
+        for name, default in (("last_year", None), ("design", Design())):
+            if getattr(self, name) != default and not self._perturbations:
+                cause = "it is for simulators that are components, and all are tables."
+                raise InputError(cause, "Leave this setting out.", parameter=name)
         lacking = [name for name, one in self._tabled.items() if one.runs is None]
         if 0 < len(lacking) < len(self.simulators):
             cause = f"{', '.join(lacking)} has no runs over F, while other simulators have."
@@ -107,12 +111,16 @@ class Multimodel:
                 simulator.series()
         else:
             observed = self.assessments.series()
-            read_limits(self.b_lim, self._from_tables(observed).species)
+            self._from_tables(observed)
+            read_limits(self.b_lim, observed.species)
+        uses_the_run = self._perturbations or isinstance(self.assessments, str)
+        if uses_the_run and len(experiment.variants) > 1:
+            raise InputError("the ensemble is fitted to one run.", "Remove the config's variants.")
         if not self._perturbations:
             return
-        if len(experiment.variants) > 1 or any(phase.members > 1 for phase in experiment.phases):
+        if any(phase.members > 1 for phase in experiment.phases):
             cause = "the ensemble is fitted to one run of each simulator."
-            raise InputError(cause, "Remove the config's variants and members.")
+            raise InputError(cause, "Remove the config's members.")
         for name in self._perturbations:
             _must_give(experiment, [experiment.phases[-1].name], name, StockSummary, "simulators")
         _simulators.future_fishery(experiment)
@@ -136,23 +144,22 @@ class Multimodel:
         reference = in_order(self.f, species, "f")
         if self._perturbations:
             evidence = self._with_components(experiment, evidence)
-            reference[:] = [_simulators.reference_f(experiment, species)[one] for one in species]
-        if evidence.designs and np.isnan(reference).any():
-            cause = "risk against one species' F needs an F at which to hold the others."
-            raise InputError(cause, 'Give "f" for every species.', parameter="f")
-        modelled = {one for series in evidence.simulators.values() for one in series.species}
-        if lacking := [one for one in species if one not in modelled]:
-            cause = f"no simulator has {', '.join(lacking)}."
-            raise InputError(cause, "Leave that out of the assessments.", parameter="simulators")
+            held = _simulators.reference_f(experiment, species)
+            reference = np.array([held[one] for one in species])
         analyse(experiment, evidence, self.priors, self.sampler, b_lim, reference)
 
     def _from_tables(self, observed: Series) -> Evidence:
-        simulators, designs = {}, {}
+        species, simulators, designs = observed.species, {}, {}
         for name, source in self._tabled.items():
-            series = simulators[name] = _sorted(name, source.series(), observed.species)
+            series = simulators[name] = _sorted(name, source.series(), species)
             if source.runs is not None:
-                designs[name] = read_runs(source.runs, observed.species, series.species, source.log)
-                _check_size(len(designs[name].f), len(observed.species), "simulators")
+                designs[name] = read_runs(source.runs, species, series.species, source.log)
+                _check_size(len(designs[name].f), len(species), "simulators")
+        if not self._perturbations:
+            _check_modelled(species, simulators.values())
+            if np.isnan(in_order(self.f, species, "f")).any() and designs:
+                cause = "risk against one species' F needs an F at which to hold the others."
+                raise InputError(cause, 'Give "f" for every species.', parameter="f")
         return Evidence(observed, simulators, designs)
 
     def _with_components(self, experiment: Experiment, evidence: Evidence) -> Evidence:
@@ -161,6 +168,7 @@ class Multimodel:
         last = self.last_year or experiment.phases[-1].years[-1]
         years = range(evidence.assessments.years[0], last + 1)
         own = [Simulator(experiment.results, name, species, years) for name in self._perturbations]
+        _check_modelled(species, [*own, *evidence.simulators.values()])
         perturbed = experiment.trial(self._perturbed(experiment))
         series = {one.name: one.series(perturbed) for one in own}
         f = self.design.points(len(species), experiment.seed)
@@ -178,6 +186,13 @@ def _must_give(
     if name not in givers:
         cause = f'no component "{name}" gives {kind.__name__} in {" or ".join(phases)}.'
         raise InputError(cause, suggest(name, givers), parameter=setting)
+
+
+def _check_modelled(species: Sequence[str], simulators: Iterable[Series | Simulator]) -> None:
+    modelled = {one for simulator in simulators for one in simulator.species}
+    if lacking := [one for one in species if one not in modelled]:
+        cause = f"no simulator has {', '.join(lacking)}."
+        raise InputError(cause, "Leave that out of the assessments.", parameter="simulators")
 
 
 def _check_size(runs: int, species: int, setting: str) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import attrs
@@ -48,13 +48,20 @@ def _log_ssb(column: Column, is_log: bool, missing: bool) -> Array:
     return values if is_log else np.log(values)
 
 
+def _refuse_repeats(column: Column, values: Sequence[object], what: str) -> None:
+    seen = set()
+    for row, value in enumerate(values):
+        if value in seen:
+            raise column.error(row, f"{value} is listed twice.", f"Keep one row for each {what}.")
+        seen.add(value)
+
+
 def read_series(ssb: Path | TableFile, covariance: Path | TableFile, is_log: bool) -> Series:
     """Years down, in a column `year` or as row names, and species across."""
     table = _open(ssb)
     dated = table.find("year") or table.row_names or table.column("year")
     years = dated.integers(range=(1000, 3000))
-    for row in (n for n, year in enumerate(years) if year in years[:n]):
-        raise table.error(row, f"{years[row]} is listed twice.", "Keep one row for each year.")
+    _refuse_repeats(dated, years.tolist(), "year")
     columns = [column for column in table.columns if column.header != dated.header]
     species = tuple(column.name for column in columns)
     if not species or len(set(species)) < len(species):
@@ -70,8 +77,9 @@ def _covariance(table: Table, species: Sequence[str]) -> Array:
         if sorted(map(fold, labels)) != sorted(map(fold, species)):
             cause = f"it is for {', '.join(labels)}, and the SSB is for {', '.join(species)}."
             raise table.error(None, cause, "Name the same species in its rows and its columns.")
-    order = ([list(map(fold, labels)).index(fold(s)) for s in species] for labels in (down, across))
-    matrix = values[np.ix_(*order)]
+    rows, columns = list(map(fold, down)), list(map(fold, across))
+    wanted = list(map(fold, species))
+    matrix = values[np.ix_([rows.index(s) for s in wanted], [columns.index(s) for s in wanted])]
     if not np.allclose(matrix, matrix.T, 1e-4, 1e-9) or np.linalg.eigvalsh(matrix)[0] <= 0:
         cause = "this is not symmetric and positive definite."
         raise table.error(None, cause, "Give the covariance of log SSB.")
@@ -112,12 +120,16 @@ def _limits_in(source: LimitTable, species: Sequence[str]) -> dict[str, float]:
     return limits
 
 
-def in_order(values: Mapping[str, float], species: Sequence[str], setting: str) -> Array:
-    """Values by species, NaN for those that are not named."""
-    for name in values:
+def check_species(names: Iterable[str], species: Sequence[str], setting: str) -> None:
+    for name in names:
         if name not in species:
             cause = f'the ensemble has no species "{name}".'
             raise InputError(cause, suggest(name, species), parameter=setting)
+
+
+def in_order(values: Mapping[str, float], species: Sequence[str], setting: str) -> Array:
+    """Values by species, NaN for those that are not named."""
+    check_species(values, species, setting)
     return np.array([values.get(name, np.nan) for name in species], dtype=float)
 
 
@@ -136,4 +148,7 @@ def read_scenarios(
                 cause = "this is no species of the fit, or one that is given twice."
                 raise column.error(None, cause, suggest(column.name, [*species, "scenario"]))
             f[name] = column.numbers(range=(0, 100))
-    return labels.text() if labels else None, f
+    if labels is None:
+        return None, f
+    _refuse_repeats(labels, labels.text().tolist(), "scenario")
+    return labels.text(), f

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from coupler_multimodel import risk
 from coupler_multimodel._fit import EnsembleFit
+from coupler_multimodel._risk import risk_table
 
 DRAWS, SCENARIOS, SPECIES, SIMULATORS, RUNS = 1000, 1000, 9, 4, 300
 
@@ -50,11 +50,11 @@ def made_up(generator):
 if __name__ == "__main__":
     generator = np.random.default_rng(1)
     fit = made_up(generator)
-    f = {name: generator.uniform(0.1, 1.9, SCENARIOS) for name in fit.species}
+    f = generator.uniform(0.1, 1.9, (SPECIES, SCENARIOS)).T
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         fit.to_netcdf(Path(folder, "fit.nc"))
-        risk(Path(folder, "fit.nc"), {})  # imports and compiles
+        risk_table(fit, f[:1])  # imports and compiles
         wall, cpu = time.perf_counter(), time.process_time()
-        risk(Path(folder, "fit.nc"), f)
+        risk_table(EnsembleFit.from_netcdf(Path(folder, "fit.nc")), f)
     wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
     print(f"{SCENARIOS} F vectors over {DRAWS} draws: {wall:.1f} s, {cpu:.1f} s of CPU")

@@ -1,13 +1,14 @@
 """Long-term SSB, risk and the emulators, against simulations and known functions."""
 
+from types import SimpleNamespace
+
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
 import coupler
 from coupler import InputError
-from coupler_multimodel import risk
+from coupler_multimodel._analysis import _keep_outlook
 from coupler_multimodel._emulator import HALF_WIDTH, Emulator
 from coupler_multimodel._longterm import SOURCES, LongTerm
 
@@ -15,6 +16,13 @@ from coupler_multimodel._longterm import SOURCES, LongTerm
 @pytest.fixture(scope="module")
 def long_term(fit):
     return LongTerm(fit)
+
+
+def risk(fit, f, **settings):
+    """The table and the warnings of the study `multimodel-risk`."""
+    study = {"use": "multimodel-risk", "fit": str(fit), "f": f, **settings}
+    results = coupler.run({"studies": {"advice": study}}, quiet=True)
+    return results.table("scenario_risk"), " ".join(note.text for note in results.notes)
 
 
 def test_the_moments_agree_with_a_long_simulation(fit, long_term):
@@ -67,7 +75,7 @@ def test_risk_is_the_share_of_sampled_ssb_below_b_lim(fit, long_term):
 def test_risk_rises_with_f(fit, saved_fit):
     """From nearly none without fishing to most at F = 2, for each species."""
     for species in fit.species:
-        table = risk(saved_fit, {species: np.linspace(0, 2, 9)})
+        table, _ = risk(saved_fit, {str(species): np.linspace(0, 2, 9).tolist()})
         own = table.loc[table["species"] == species, "risk"].to_numpy()
         assert (np.diff(own) >= 0).all()
         assert own[0] < 0.05
@@ -95,23 +103,38 @@ def test_intervals_cover_runs_that_the_emulator_has_not_seen(twin, long_term):
 
 def test_f_outside_the_design_is_warned_of(saved_fit):
     """The row is marked too, so that the table says so on its own."""
-    with pytest.warns(UserWarning, match="F for Flatfish is outside the design"):
-        table = risk(saved_fit, pd.DataFrame({"Flatfish": [1.0, 2.5]}))
+    table, warnings = risk(saved_fit, {"Flatfish": [1.0, 2.5]})
+    assert "F for Flatfish is outside the design" in warnings
     assert table.groupby("scenario")["outside_design"].all().tolist() == [False, True]
 
 
 def test_a_fit_that_has_not_converged_says_so_when_reused(fit, tmp_path):
     """The warning travels with the file."""
     fit.replace(largest_r_hat=1.3).to_netcdf(tmp_path / "fit.nc")
-    with pytest.warns(UserWarning, match="has not converged"):
-        risk(tmp_path / "fit.nc", {})
+    assert "has not converged" in risk(tmp_path / "fit.nc", {})[1]
+
+
+def test_b_lim_replaces_only_the_limits_that_it_names(saved_fit):
+    """At a limit equal to the median SSB, the risk is a half."""
+    saved, _ = risk(saved_fit, {})
+    table, _ = risk(saved_fit, {}, b_lim={"Flatfish": float(saved["ssb_median_t"][1])})
+    np.testing.assert_allclose(table["risk"], [saved["risk"][0], 0.5, saved["risk"][2]], atol=0.05)
+
+
+def test_disagreement_in_the_fitted_future_is_warned_of(fit):
+    """Those are the risks at the top of the report."""
+    apart = fit.individual_long_term + np.array([3, 0, 0])[:, None]
+    experiment = SimpleNamespace(table=lambda name, table: None)
+    with pytest.warns(UserWarning, match="simulators differ") as said:
+        _keep_outlook(experiment, LongTerm(fit.replace(individual_long_term=apart)))
+    assert any("long_term_ssb.csv" in str(one.message) for one in said)
 
 
 @pytest.mark.parametrize(
     ("f", "message"),
     [
         ({"Flatfsh": 1}, 'Did you mean "Flatfish"'),
-        ({"Flatfish": -1}, "missing or negative"),
+        ({"Flatfish": -1}, "-1"),
         ({"Flatfish": [1, 2], "Predator": [1, 2, 3]}, "same number"),
     ],
 )
@@ -122,13 +145,13 @@ def test_a_bad_f_is_refused(saved_fit, f, message):
 
 
 def test_a_table_of_scenarios_runs_from_a_config(saved_fit, tmp_path):
-    """The study gives the function's numbers, under the table's names, with a report."""
+    """It gives what the same F in the config gives, under the table's names, with a report."""
     (tmp_path / "f.csv").write_text("scenario;F Flatfish;predator\nlow;0,1;0,2\nhigh;1,5;1,2\n")
     study = {"use": "multimodel-risk", "fit": str(saved_fit), "scenarios": str(tmp_path / "f.csv")}
     table = coupler.run({"studies": {"s": study}}, tmp_path / "out", quiet=True).table(
         "scenario_risk"
     )
-    expected = risk(saved_fit, {"Flatfish": [0.1, 1.5], "Predator": [0.2, 1.2]})
+    expected, _ = risk(saved_fit, {"Flatfish": [0.1, 1.5], "Predator": [0.2, 1.2]})
     assert table["scenario"].tolist() == ["low"] * 3 + ["high"] * 3
     np.testing.assert_array_equal(table["risk"], expected["risk"])
     assert "Scenario high" in (tmp_path / "out/report.html").read_text()

@@ -77,6 +77,15 @@ def test_components_become_evidence(toys, monkeypatch):
     np.testing.assert_array_equal([b_lim, reference_f], [[np.nan, 50], [0.2, 0.3]])
 
 
+def test_a_long_term_that_has_not_settled_is_warned_of(toys, monkeypatch):
+    """Here the last year differs from the one before only if its F does."""
+    monkeypatch.setattr("coupler_multimodel._analysis.analyse", lambda *given: None)
+    for f, is_moving in (({}, False), ({"b": 0.5}, True)):
+        changes = {"after.years": 1, "ahead.f": f}
+        notes = coupler.run(models(), set=changes, plugins=toys, quiet=True).notes
+        assert any("SSB of b still changes by up to 49%" in one.text for one in notes) == is_moving
+
+
 def test_tables_become_evidence(tmp_path, monkeypatch):
     """Columns are matched by name, units are converted, and runs come from a table too."""
     f = np.random.default_rng(1).uniform(0, 2, (25, 2))
@@ -146,13 +155,36 @@ def test_a_bad_table_is_refused(tmp_path, ssb, covariance, message):
         coupler.check({"studies": {"ensemble": study}}, quiet=True)
 
 
+@pytest.mark.parametrize(
+    ("assessed", "settings", "message"),
+    [
+        ("ab", {}, "no simulator has b"),
+        ("a", {"f": {"c": 0.1}}, 'no species "c"'),
+        ("a", {"last_year": 2001}, "all are tables"),
+    ],
+)
+def test_settings_that_do_not_fit_the_tables_are_refused(tmp_path, assessed, settings, message):
+    """By `check`, with nothing run."""
+
+    def tables(species):
+        files = {name: str(tmp_path / f"{name}-{species}.csv") for name in ("ssb", "covariance")}
+        names = list(species)
+        pd.DataFrame(500, [2001], names).to_csv(files["ssb"], index_label="year")
+        pd.DataFrame(0.1 * np.eye(len(names)), names, names).to_csv(files["covariance"])
+        return files
+
+    study = {"use": "multimodel", "assessments": tables(assessed), "simulators": {"x": tables("a")}}
+    with pytest.raises(InputError, match=message):
+        coupler.check({"studies": {"ensemble": study | settings}}, quiet=True)
+
+
 def test_without_the_extra_the_error_gives_the_install_command(monkeypatch):
     """It comes before anything runs."""
     find = importlib.util.find_spec
     monkeypatch.setattr(
         "importlib.util.find_spec", lambda name, *a: None if name == "numpyro" else find(name, *a)
     )
-    with pytest.raises(InputError, match=r'pip install "coupler\[bayes\]"'):
+    with pytest.raises(InputError, match=r'pip install "\.\[bayes\]"'):
         coupler.check("multimodel-twin", quiet=True)
 
 
