@@ -6,6 +6,7 @@ import calendar
 import datetime as dt
 import graphlib
 import heapq
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from coupler._config.setup import Node
@@ -40,6 +41,11 @@ def periods_read(wire: Wire, now: Period) -> list[Period]:
     if wire.input.mode == "one" and wire.reduce in ("first", "last"):
         return periods[:1] if wire.reduce == "first" else periods[-1:]
     return periods
+
+
+def _in_order(periods: Iterable[Period]) -> list[Period]:
+    by_index = {period.index: period for period in periods}
+    return [by_index[index] for index in sorted(by_index)]
 
 
 def _window(node: Node, now: Period) -> tuple[dt.date, dt.date]:
@@ -109,19 +115,17 @@ class Schedule:
         node = self.wiring.nodes[name]
         if name not in self.on_demand:
             return self.active(node, year) if node.period else []
-        return sorted(
-            {
-                period
-                for wire in self.wiring.all_wires
-                if wire.giver is node and not wire.earlier
-                for now in self.needed_in(wire.taker.name, year)
-                for period in periods_read(wire, now)
-            }
+        return _in_order(
+            period
+            for wire in self.wiring.all_wires
+            if wire.giver is node and not wire.earlier
+            for now in self.needed_in(wire.taker.name, year)
+            for period in periods_read(wire, now)
         )
 
     def needed(self, name: str) -> list[Period]:
         if name not in self._needed:
-            self._needed[name] = sorted({p for y in self.years for p in self.needed_in(name, y)})
+            self._needed[name] = _in_order(p for y in self.years for p in self.needed_in(name, y))
         return self._needed[name]
 
     def given(self, port: Port) -> list[Period]:

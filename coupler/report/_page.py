@@ -11,11 +11,13 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from coupler._results import Results
 from coupler.report._blocks import Figure, Finding, Section, Table
 
 _MOST_ROWS = 60
+_DOTS_PER_INCH = 130
 
 
 def page(results: Results, sections: Sequence[Section], problems: Sequence[str]) -> str:
@@ -45,7 +47,10 @@ def page(results: Results, sections: Sequence[Section], problems: Sequence[str])
 
 def _picture(block: Figure) -> str:
     buffer = io.BytesIO()
-    block.figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
+    block.figure.set_dpi(_DOTS_PER_INCH)
+    # savefig would go through every figure twice.
+    canvas: Any = FigureCanvasAgg(block.figure)
+    canvas.print_png(buffer, metadata={"Software": None})
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 

@@ -18,6 +18,8 @@ from coupler_interfaces._variable import Array, ContractError, Variable
 if TYPE_CHECKING:
     import xarray as xr
 
+_READ_AHEAD_BYTES = 16e6
+
 
 def _steps(file: Any) -> dict[Period | None, int]:
     """Each period's place on the time axis, which another tool may have given other units."""
@@ -49,6 +51,8 @@ class StoredMessages(Mapping[Any, C], Generic[C]):
     def __init__(self, path: Path, contract: type[C]) -> None:
         self.path, self.contract = Path(path), contract
         self._steady: dict[str, Array | None] = {}
+        self._ahead: dict[int, dict[str, Array]] = {}
+        self._expected: int | None = None
         with netCDF4.Dataset(self.path) as file:
             self.attributes: dict[str, Any] = dict(file.__dict__)
             _cf.check_format(self.attributes.get("format_version", 1))
@@ -75,12 +79,28 @@ class StoredMessages(Mapping[Any, C], Generic[C]):
 
     def _message(self, step: int) -> C:
         kind = _cf.stored_contract(self.attributes.get("contract"), self.contract)
+        if step not in self._ahead:
+            self._ahead = self._arrays_from(step, kind.variables(), step == self._expected)
+        self._expected = step + 1
+        return _cf.restore(kind.from_arrays(self._ahead.pop(step)), self.contract)
+
+    def _arrays_from(
+        self, first: int, variables: Mapping[str, Variable], is_in_order: bool
+    ) -> dict[int, dict[str, Array]]:
+        """Opening a file costs more than a small message, so a reader in order gets several."""
+        found: dict[int, dict[str, Array]] = {}
+        # Files of other tools may use any fill value, and have gaps at times that nobody reads.
+        is_ours = "format_version" in self.attributes
+        room = _READ_AHEAD_BYTES if is_in_order and is_ours else 0
         with netCDF4.Dataset(self.path) as file:
-            # Our files mark gaps with NaN; those of other tools may use any fill value.
-            file.set_auto_mask("format_version" not in self.attributes)
-            arrays = {k: self._read(file, k, v, step) for k, v in kind.variables().items()}
-        message = kind.from_arrays({k: v for k, v in arrays.items() if v is not None})
-        return _cf.restore(message, self.contract)
+            file.set_auto_mask(not is_ours)
+            for step in range(first, len(self._steps)):
+                arrays = {k: self._read(file, k, v, step) for k, v in variables.items()}
+                found[step] = {k: v for k, v in arrays.items() if v is not None}
+                room -= sum(array.nbytes for array in found[step].values())
+                if room <= 0:
+                    break
+        return found
 
     def _check_unchanged(self) -> None:
         if _version(self.path) != self._version:
