@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
+import attrs
 import numpy as np
 
 from coupler import InputError
-from coupler_interfaces import Array, Observation
+from coupler_interfaces import Array, Habitat, Observation
 
 #: One value that holds for each area, or a value for each by name.
 ByArea = float | dict[str, float]
@@ -25,6 +27,17 @@ def by_area(value: ByArea, areas: Sequence[str], setting: str) -> Array:
             parameter=setting,
         )
     return np.array([value[area] for area in areas], dtype=float)
+
+
+def check_areas(component: Any, habitat: Habitat | None) -> None:
+    """Refuse a mapping that names only some of the habitat's areas, before a long drift is run.
+
+    One that names none of them may be meant for a stock that does not live in the habitat.
+    """
+    areas = [] if habitat is None else habitat.area.tolist()
+    for setting, value in attrs.asdict(component).items():
+        if isinstance(value, dict) and value.keys() & areas:
+            by_area(value, areas, setting)
 
 
 def areas_in(estimate: Observation) -> list[str]:

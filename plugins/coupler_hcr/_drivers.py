@@ -143,7 +143,7 @@ class OceanDriver:
     area: str | None = parameter(None, "Average over the habitat's cells in this area")
     polygons: Polygons | None = parameter(None, "Or within these polygons; by default everywhere")
     crs: str | None = parameter(None, "Coordinate system of polygons that do not state their own")
-    every: int = parameter(1, "Days between the frames that are read", range=(1, 366))
+    every: int = parameter(1, "Time between the frames that are read", units="day", range=(1, 366))
 
     def __attrs_post_init__(self) -> None:
         if self.area is not None and self.polygons is not None:
@@ -170,9 +170,8 @@ class OceanDriver:
                 cause = f"the ocean gives no {self.quantity}."
                 raise InputError(cause, "Use an ocean that has it.", parameter="quantity")
             if weight is None:
-                weight = self._footprint(frame.grid, habitat) * _level_shares(
-                    frame.grid, self.level
-                )
+                columns = self._footprint(frame.grid, habitat)
+                weight = columns * _level_shares(frame.grid, self.level)
             means.append(np.average(field[weight > 0], weights=weight[weight > 0]))
         return _joined(others, {self.name or self.quantity: np.mean(means)})
 
@@ -182,9 +181,8 @@ class OceanDriver:
         inside = grid.mask
         if self.polygons is not None:
             region = {"region": read_region(self.polygons, self.crs)}
-            inside = inside & (locate(region, lon.ravel(), grid.lat.ravel()) >= 0).reshape(
-                lon.shape
-            )
+            found = locate(region, lon.ravel(), grid.lat.ravel()).reshape(lon.shape)
+            inside = inside & (found >= 0)
         if self.area is not None and habitat is not None:
             inside = inside & _over(habitat, self.area, lon, grid.lat)
         if not inside.any():

@@ -18,6 +18,7 @@ from coupler_interfaces import Array
 MOST_DRAWN = len(COLOURS)
 SPREAD = "The solid line is the mean, the dashed line the median, and the band holds 10% to 90%."
 _MOST_AREAS = 9
+_MOST_DOTS = 200
 
 
 def spread(values: Array) -> dict[str, Array]:
@@ -84,9 +85,10 @@ def trade_off(found: Courses) -> Figure:
         rows.append(row)
     table = pd.DataFrame(rows)
     size, unit = mass_unit(table["yield_t"].max())
+    has_areas = any(len(areas) > 1 for areas in found.values())
     costs = {
         "cumulative_risk": "Cumulative risk",
-        "prob3": "Prob3 of the most exposed area" if len(areas) > 1 else "Prob3",
+        "prob3": "Prob3 of the most exposed area" if has_areas else "Prob3",
         "yield_variability": "Yearly change in catch",
     }
     figure, axes = panels(3, 3, 3.2, sharey=True)
@@ -132,6 +134,8 @@ def kobe(found: Courses) -> Figure | None:
         "members in that year, with those beyond the frame at its edge. The grey corner is both "
         "overfished and being overfished."
     )
+    if any(len(each_area(areas)) > _MOST_AREAS for areas in shown.values()):
+        caption += f" The first {_MOST_AREAS} areas are drawn."
     return Figure("rule_kobe", caption, pd.concat(frames), figure)
 
 
@@ -147,7 +151,8 @@ def _draw_kobe(
     right, top = np.maximum(2, 1.15 * np.max([path.max(axis=1) for path in paths.values()], axis=0))
     axes.fill_between([0, 1], 1, top, color="0.92", linewidth=0)
     for variant, (biomass, f) in paths.items():
-        colour, last = colours[variant], np.minimum(ratios[variant][:, -1, :200].T, [right, top])
+        colour = colours[variant]
+        last = np.minimum(ratios[variant][:, -1, :_MOST_DOTS].T, [right, top])
         axes.plot(*last.T, ".", color=colour, markersize=3, alpha=0.4, clip_on=False)
         style = {"marker": "o", "markevery": [-1], "markeredgecolor": "black", "zorder": 3}
         axes.plot(biomass, f, color=colour, label=variant, clip_on=False, **style)

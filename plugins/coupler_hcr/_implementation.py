@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from coupler import InputError, Next, Random, parameter
-from coupler_hcr._areas import ByArea, areas_in, by_area, holds, observed
+from coupler_hcr._areas import ByArea, areas_in, by_area, check_areas, holds, observed
 from coupler_hcr._noise import Deviations, lognormal, persisting
 from coupler_hcr._rules import LastTac
-from coupler_interfaces import Advice, Array, Fishing, Observation, Year
+from coupler_interfaces import Advice, Array, Fishing, Habitat, Observation, Year
 
 
 @attrs.frozen
@@ -30,6 +30,9 @@ class TacLimit:
     def __attrs_post_init__(self) -> None:
         if self.increase is None and self.decrease is None:
             raise InputError("nothing is limited.", "Give increase, decrease or both.")
+
+    def check(self, habitat: Habitat | None) -> None:
+        check_areas(self, habitat)
 
     def start(self) -> LastTac | None:
         return None
@@ -69,6 +72,9 @@ class Implementation:
     bias: ByArea = parameter(1.0, "Mean catch over TAC", range=(0, None))
     cv: ByArea = parameter(0.0, "CV of the lognormal error", range=(0, 10))
     autocorrelation: float = parameter(0.0, "Of the log error between years", range=(-1, 1))
+
+    def check(self, habitat: Habitat | None) -> None:
+        check_areas(self, habitat)
 
     def start(self) -> Deviations | None:
         return None

@@ -67,6 +67,8 @@ class IndicatorRule:
             if np.isnan(catch).any():
                 cause = "its first TAC is last year's catch, and that is not observed everywhere."
                 raise InputError(cause, "Observe the catch in every area.")
+            if not catch.all():
+                warn("Where last year's catch was 0, so is the first TAC, and it can never rise.")
             return Advice(area=classes.area, tac=catch), Quotas(first=catch, last=catch)
         base = quotas.last if self.base == "tac" else np.where(np.isnan(catch), quotas.last, catch)
         raised = np.where(base > 0, (1 + self.increase) * base, self.reopening * quotas.first)

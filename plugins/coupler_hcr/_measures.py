@@ -37,6 +37,7 @@ class Course:
     b_msy: float | None = None
     f_msy: float | None = None
     biomass_name: str = "SSB"
+    grace_years: int = 0
 
     @property
     def members(self) -> int:
@@ -49,12 +50,20 @@ class Course:
     @property
     def has_failed(self) -> Array:
         """The paper's risk: below B_lim, or unable to take the TAC, in this year or before."""
-        return np.logical_or.accumulate(self.below | self.short, axis=0)
+        failed = self.short.copy()
+        failed[self.grace_years :] |= self.below[self.grace_years :]
+        return np.logical_or.accumulate(failed, axis=0)
+
+    @property
+    def is_riskiest_at_start(self) -> bool:
+        """Whether Prob3 is that of the first 1 January, which no rule of this phase can change."""
+        first, *later = self.below.sum(axis=1)
+        return not self.grace_years and bool(later) and first > max(later)
 
     @functools.cached_property
     def by_member(self) -> dict[str, Array]:
-        below, catch = self.below, self.catch.mean(axis=0)
-        change = np.abs(np.diff(self.catch, axis=0)).mean(axis=0) if len(below) > 1 else np.nan
+        below, catch = self.below[self.grace_years :], self.catch.mean(axis=0)
+        change = np.abs(np.diff(self.catch, axis=0)).mean(axis=0) if len(self.years) > 1 else np.nan
         measures = {
             "yield_t": catch,
             "yield_variability": change / np.where(catch > 0, catch, np.nan),
@@ -130,6 +139,7 @@ def _areas(recording: Recording[Outcome]) -> dict[str, Course]:
         str(area): Course(
             years,
             biomass_name=name,
+            grace_years=recording.parameters["grace_years"],
             **{field: values[..., column] for field, values in series.items()},
             **{field: values[column] for field, values in points.items()},
         )
@@ -149,6 +159,7 @@ def _total(areas: Sequence[Course]) -> Course:
         short=np.any([area.short for area in areas], axis=0),
         b_lim=sum(area.b_lim for area in areas),
         biomass_name=areas[0].biomass_name,
+        grace_years=areas[0].grace_years,
     )
 
 

@@ -7,9 +7,18 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from coupler import InputError, parameter, trait
-from coupler_hcr._areas import ByArea, by_area
-from coupler_interfaces import Array, Contract, Fishing, StockSummary, Year, contract, variable
+from coupler import InputError, Phase, parameter, trait
+from coupler_hcr._areas import ByArea, by_area, check_areas
+from coupler_interfaces import (
+    Array,
+    Contract,
+    Fishing,
+    Habitat,
+    StockSummary,
+    Year,
+    contract,
+    variable,
+)
 
 #: A catch this close to what was asked for counts as taken.
 _TAKEN = 1 - 1e-6
@@ -45,6 +54,15 @@ class Performance:
         "F at MSY, for the Kobe plot", default=None, units="year-1", above=0
     )
     biomass: Literal["ssb", "tsb"] = parameter("ssb", "The biomass that b_lim and b_msy refer to")
+    grace_years: int = parameter(
+        0, "First years whose biomass is not held against B_lim", units="year", range=(0, None)
+    )
+
+    def check(self, habitat: Habitat | None, phase: Phase) -> None:
+        check_areas(self, habitat)
+        if self.grace_years >= len(phase.years):
+            cause = f'phase "{phase.name}" has {len(phase.years)} years, so none would be judged.'
+            raise InputError(cause, "Give fewer, or a longer phase.", parameter="grace_years")
 
     def step(self, now: Year, stock: StockSummary, fishing: Fishing | None) -> Outcome:
         areas, biomass = stock.area.tolist(), getattr(stock, self.biomass)

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 
 from coupler import InputError, Next, parameter, trait, warn
-from coupler_hcr._areas import ByArea, areas_in, by_area, holds, observed
-from coupler_interfaces import Advice, Array, Memory, Observation, Year, contract, variable
+from coupler_hcr._areas import ByArea, areas_in, by_area, check_areas, holds, observed
+from coupler_interfaces import Advice, Array, Habitat, Memory, Observation, Year, contract, variable
 
 
 @contract
@@ -43,6 +43,9 @@ class _BiomassRule:
 
     def setting(self, name: str, areas: list[str]) -> Array:
         return by_area(getattr(self, name), areas, name)
+
+    def check(self, habitat: Habitat | None) -> None:
+        check_areas(self, habitat)
 
     def start(self) -> LastTac | None:
         return None
@@ -153,6 +156,9 @@ class ConstantCatch:
     tac: ByArea = parameter(
         help="The TAC of a stock with one area, or of each area by name", units="t", range=(0, None)
     )
+
+    def check(self, habitat: Habitat | None) -> None:
+        check_areas(self, habitat)
 
     def step(self, now: Year) -> Advice:
         if isinstance(self.tac, dict):

@@ -11,9 +11,12 @@ from coupler_hcr._measures import Course, each_area, whole, wilson
 
 #: A difference of fewer standard errors than this is not called one.
 _CLEAR = 2
+#: A TAC is taken to about this share, so smaller differences are rounding.
+_ROUNDING = 1e-6
 
 
 def percent(share: float) -> str:
+    share = share if share > _ROUNDING else 0
     return f"{share:.0%}" if share == 0 or share >= 0.095 else f"{100 * share:.2g}%"
 
 
@@ -31,14 +34,18 @@ def described(areas: Mapping[str, Course]) -> str:
         text += f"; {fishery} is closed in {closed:.2g} of {len(course.years)} years on average"
     whose = "total " * (len(areas) > 1) + course.biomass_name
     low, high = (percent(float(end)) for end in wilson(np.array(risk), course.members))
+    since = f" from {course.years[course.grace_years]} on" if course.grace_years else ""
     text += (
-        f". The risk that {whose} falls below B_lim or that a TAC cannot be taken by "
+        f". The risk that {whose} falls below B_lim{since} or that a TAC cannot be taken by "
         f"{course.years[-1]} is {percent(risk)} (95% interval {low} to {high})"
     )
     worst, prob3 = riskiest(areas)
-    where = f" in area {worst}, the most exposed" if len(areas) > 1 and prob3 else ""
-    where = " in every area" if len(areas) > 1 and not prob3 else where
-    return f"{text}, and Prob3 is {percent(prob3)}{where}."
+    text += f", and Prob3 is {percent(prob3)}"
+    if len(areas) > 1:
+        text += f" in area {worst}, the most exposed" if prob3 else " in every area"
+    if areas[worst].is_riskiest_at_start:
+        text += f" (on 1 January {course.years[0]}, before the rule has acted: see grace_years)"
+    return f"{text}."
 
 
 def riskiest(areas: Mapping[str, Course]) -> tuple[str, float]:
@@ -67,11 +74,15 @@ def compared(ours: Mapping[str, Course], theirs: Mapping[str, Course], name: str
     for subject, (change, error) in changes.items():
         if np.isnan(error):
             continue
+        is_catch = subject == "the catch is"
+        if abs(change) + error <= _ROUNDING * (first.measure("yield_t")[0] if is_catch else 1):
+            clauses.append(f"{subject} the same")
+            continue
         if abs(change) <= _CLEAR * error:
-            clauses.append(f"{subject} {'not clearly different' if error else 'the same'}")
+            clauses.append(f"{subject} not clearly different")
             continue
         size = f"{_points(abs(change))} ± {_points(error)} points"
-        if subject == "the catch is":
+        if is_catch:
             size = f"{tonnes(abs(change))} ± {tonnes(float(f'{error:.2g}'))}"
         clauses.append(f"{subject} {size} {'higher' if change > 0 else 'lower'}")
     return f" Against {name}, {', '.join(clauses[:-1])} and {clauses[-1]}."

@@ -31,11 +31,11 @@ class _Scan:
             raise InputError(cause, "Give a range of values.", parameter="high")
 
     def check(self, experiment: Experiment) -> None:
-        if not any(experiment.components(one.name, gives=Outcome) for one in experiment.phases):
+        for value in (*self.values[:2], self.high):  # the ends, and a step that may not be whole
+            trial = experiment.changed(self.changes(value))
+        if not any(trial.components(one.name, gives=Outcome) for one in trial.phases):
             remedy = 'Add "{use: performance, b_lim: ...}" to the phase that is managed.'
             raise InputError("nothing judges the stock.", remedy)
-        if not self.set:
-            experiment.value(self.setting)
 
     @property
     def values(self) -> list[float]:

@@ -69,7 +69,7 @@ class Biology:
     )
     individuals: int = parameter(50, "Super-individuals in a year class", range=(1, None))
     max_f: float = parameter(
-        2.0, "The fishery closes for the year when a quarter's catch needs more", above=0
+        2.0, "F above which the fishery closes for the rest of the year", units="year-1", above=0
     )
 
     def __attrs_post_init__(self) -> None:

@@ -61,6 +61,13 @@ def test_spam_is_observed_on_1_january_and_fished_by_area(plugin):
     assert stock.catch == pytest.approx([0.1, 0.3] * stock.tsb, rel=1e-6)
 
 
+def test_check_finds_a_setting_that_lacks_one_of_the_habitats_areas(plugin):
+    """The rule would otherwise meet it only after the drift and the spin-up."""
+    config = sandeel({"use": "harvest-rate", "rate": {"1": 0.1}}, {})
+    with pytest.raises(coupler.InputError, match="no value for 2"):
+        coupler.check(config, plugins=[plugin(banks=Banks, drift=Drift)])
+
+
 def test_managers_of_spam_keep_the_rules_of_components(plugin):
     """Each rule gives the same bits again, restarted, offline and in blocks of members."""
     errors = {"cv": 0.3, "autocorrelation": 0.5, "lag": 1}

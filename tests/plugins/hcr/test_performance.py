@@ -7,6 +7,8 @@ import pytest
 from scipy import stats
 
 import coupler
+from coupler_hcr._measures import courses, performance
+from coupler_hcr._sentences import compared, described
 from coupler_interfaces import Fishing, StockSummary, Year
 
 # By year and member, in the area "a". The area "b" always has 100 t and gives 1 t.
@@ -87,6 +89,52 @@ def test_the_report_says_what_each_variant_does(folder):
     assert "With usual, the mean catch is 3.67 t a year" in page
     assert "Prob3 is 50% in area a" in page
     assert "Against usual, the catch is 2 t ± 0 t higher" in page
+
+
+@attrs.frozen
+class Recovering:
+    """SSB is 5 t in 2001, and then 20 t but for the first of four members in 2003."""
+
+    rounding: float = coupler.parameter(0.0, "Added to the catch of 2002")
+
+    def step(self, now: Year) -> StockSummary:
+        ssb = np.array([[5] * 4, [20] * 4, [5, 20, 20, 20]])[now.year - 2001, :, None]
+        catch = [1 + self.rounding * (now.year == 2002)]
+        return StockSummary(area=["a"], tsb=ssb, ssb=ssb, catch=catch, f=[0])
+
+
+def recovering(plugin, **variants):
+    components = {"stock": {"use": "recovering"}, "judge": {"use": "performance", "b_lim": 10}}
+    config = {"years": 3, "members": 4, "components": components, "variants": variants}
+    return courses(coupler.run(config, plugins=[plugin(recovering=Recovering)], quiet=True))
+
+
+def test_grace_years_keep_a_poor_start_out_of_the_risks(plugin):
+    """Without them every rule has a Prob3 of 100%, and the report says why."""
+    found = recovering(plugin, every={}, later={"judge.grace_years": 1})
+    risks = performance(found)[["prob1", "prob2", "prob3", "cumulative_risk"]].to_numpy()
+    assert risks == pytest.approx(np.array([[5 / 12, 1, 1, 1], [1 / 8, 1 / 4, 1 / 4, 1 / 4]]))
+    assert "Prob3 is 100% (on 1 January 2001, before the rule" in described(found["every"])
+    assert "below B_lim from 2002 on" in described(found["later"])
+    with pytest.raises(coupler.InputError, match="none would be judged"):
+        recovering(plugin, never={"judge.grace_years": 3})
+
+
+def test_rounding_is_not_called_a_change(plugin):
+    """A constant TAC is taken to rounding, alike in every member."""
+    exact, rounded = recovering(plugin, exact={}, rounded={"stock.rounding": 1e-10}).values()
+    assert "changes by 0% from year to year" in described(rounded)
+    assert compared(rounded, exact, "exact").count("the same") == 3
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [({"tuning.high": 4}, "rule.rate"), ({"tuning.setting": "rule.rat"}, 'Did you mean "rate"')],
+)
+def test_a_scan_that_cannot_run_is_refused_by_check(changes, message):
+    """Its values are held against the setting before any trial."""
+    with pytest.raises(coupler.InputError, match=message):
+        coupler.check("gadoid-tuning", set=changes)
 
 
 @attrs.frozen

@@ -102,6 +102,13 @@ def test_the_indicator_rule_follows_table_3_and_reopens():
     assert second.tac[:, 0] == pytest.approx([120, 70, 100, 50, 0])
 
 
+def test_an_indicator_rule_that_starts_from_no_catch_is_warned_of():
+    """It reopens at a share of its first TAC, so it would stay closed for ever."""
+    rule = coupler.build(IndicatorRule, increase_if={"a": "good"}, decrease_if={"a": "poor"})
+    with pytest.warns(UserWarning, match="can never rise"):
+        rule.step(NOW, Classes(quantity=["a"], area=["a"], grade=[[1]]), seen(catch=[0]), None)
+
+
 def test_criteria_that_could_both_be_met_are_refused():
     """A table may not ask for a rise and a cut at once."""
     with pytest.raises(coupler.InputError, match="both a rise and a cut"):
