@@ -11,11 +11,12 @@ import numpy as np
 
 from coupler import InputError, Needed, note, parameter, suggest, warn
 from coupler.tables import remembered
+from coupler_assimilation._areas import require_shared_area
 from coupler_assimilation._entries import Entry, Reading
 from coupler_assimilation._formats import is_self_contained, read_source
 from coupler_assimilation._quantities import canonical, meaning
 from coupler_assimilation._source import Source, renaming
-from coupler_interfaces import Array, Observation, Year
+from coupler_interfaces import Array, Habitat, Observation, Year
 
 _PER_SOURCE = ("file", "sag")
 
@@ -50,8 +51,11 @@ class AssessmentTable(Source):
     def cacheable(self) -> bool:
         return all(is_self_contained(source) for source in self._sources())
 
-    def check(self, needed: Needed) -> None:
-        years = self.prepare().years
+    def check(self, needed: Needed, habitat: Habitat | None) -> None:
+        series = self.prepare()
+        if habitat is not None:
+            require_shared_area([area for _, area, _ in series.items], habitat)
+        years = series.years
         if needed and not any(period.year in years for period in needed):
             warn(
                 f"The assessment covers {min(years)}-{max(years)}, so nothing is observed in "
@@ -110,7 +114,7 @@ def _observations(source: Source) -> Iterator[Entry]:
     """A source's values under the names that the run uses."""
     reading = read_source(source)
     entries, areas = reading.entries, _areas(reading)
-    names = {canonical(old): canonical(new) for old, new in renaming(source.quantities).items()}
+    names = source.new_names
     quantities = list(dict.fromkeys(names.get(e.quantity, e.quantity) for e in entries))
     cvs = _stated_cvs(source, quantities)
     order = {stock: n for n, stock in enumerate(areas)}
@@ -148,8 +152,10 @@ def _areas(reading: Reading) -> dict[str, str]:
 def _stated_cvs(source: Source, quantities: list[str]) -> dict[str, float]:
     if not isinstance(source.cv, dict):
         return {} if source.cv is None else dict.fromkeys(quantities, source.cv)
-    for name in source.cv:
-        if canonical(name) not in quantities and not meaning(name):
+    cvs = {canonical(name): cv for name, cv in source.cv.items()}
+    renamed = {new: cvs[old] for old, new in source.new_names.items() if old in cvs}
+    for name in cvs:
+        if name not in (*quantities, *source.new_names) and not meaning(name):
             cause = f"there is no {name} to give an error."
             raise InputError(cause, suggest(name, quantities), place=source.name, parameter="cv")
-    return {canonical(name): cv for name, cv in source.cv.items()}
+    return renamed | cvs

@@ -13,6 +13,7 @@ from coupler_assimilation._quantities import INDICES, UNITS, canonical, factor
 from coupler_assimilation._source import Source
 
 _MOST_DOUBTS = 20
+_FOR_SOME_FILES = ("season", "assessment_year", "f_ages")
 _UNIT_NAMES = {"t": "tonnes", "1": "single fish", "g": "grams", "mm": "millimetres"}
 
 
@@ -49,12 +50,19 @@ class Reading:
     remarks: list[str] = attrs.Factory(list)
     _entries: dict[tuple[str, str, int, int], Entry] = attrs.Factory(dict)
     _doubts: int = 0
-    _wanted: set[str] = attrs.field(init=False)
+    #: The names of the settings in `_FOR_SOME_FILES` that had something to act on.
+    applied: set[str] = attrs.Factory(set)
+    _wanted: dict[str, str] = attrs.field(init=False)
     _units: dict[str, str] = attrs.field(init=False)
 
     def __attrs_post_init__(self) -> None:
-        self._wanted = {canonical(name) for name in self.source.quantities}
-        self._units = {canonical(name): unit for name, unit in self.source.units.items()}
+        self._wanted = self.source.new_names
+        stated = {canonical(name): unit for name, unit in self.source.units.items()}
+        old_names = {new: old for old, new in self._wanted.items() if old not in stated}
+        self._units = {
+            name if name in self._wanted else old_names.get(name, name): unit
+            for name, unit in stated.items()
+        }
 
     @property
     def entries(self) -> list[Entry]:
@@ -95,6 +103,8 @@ class Reading:
             return
         if self.source.last_year is not None and entry.year > self.source.last_year:
             return
+        if entry.quantity == "recruits" and entry.age is not None:
+            entry = attrs.evolve(entry, age=None, counted_age=entry.age)
         if entry.value < 0 and entry.quantity in (*UNITS, "f", "m", "maturity"):
             cause = f"{entry.quantity} cannot be {entry.value:g}."
             remedy = f"If that stands for a missing value, set table.missing to {entry.value:g}."
@@ -112,13 +122,18 @@ class Reading:
         remedy = "Leave one out with table.skip_rows, or name the stock's column in table.columns."
         self.doubt(InputError(cause, remedy, place=entry.place))
 
-    def is_stated(self, quantity: str) -> bool:
-        """Whether the settings give the unit of a quantity."""
-        return quantity in self._units
+    def stated_unit(self, quantity: str) -> str | None:
+        """The unit that the settings give a quantity, under its own name or its new one."""
+        return self._units.get(quantity)
+
+    def _measured_as(self, quantity: str) -> str:
+        """An index that is taken as a biomass must be in the unit of a biomass."""
+        new = self._wanted.get(quantity, quantity)
+        return new if new in UNITS else quantity
 
     def _converted(self, entry: Entry) -> Entry:
-        quantity = entry.quantity
-        unit = self._units.get(quantity, entry.unit)
+        quantity = self._measured_as(entry.quantity)
+        unit = self._units.get(entry.quantity, entry.unit)
         if quantity not in UNITS or not unit:
             return entry
         scale, in_file = factor(unit, quantity), factor(entry.unit, quantity)
@@ -138,7 +153,7 @@ class Reading:
         if self._doubts > _MOST_DOUBTS:
             warn(f"{name} has {self._doubts - _MOST_DOUBTS} more faults of these kinds.")
         present = {entry.quantity for entry in entries}
-        for quantity in sorted(self._wanted - present):
+        for quantity in sorted(self._wanted.keys() - present):
             index = INDICES.get(quantity)
             hint = f" If it is relative, it is named {index}." if index else ""
             remedy = f'"coupler inspect" shows what the file holds.{hint}'
@@ -147,16 +162,22 @@ class Reading:
         if not present:
             remedy = '"coupler inspect" shows how the file is read.'
             raise InputError("there are no values to use.", remedy, place=name)
+        for setting in _FOR_SOME_FILES:
+            if getattr(self.source, setting) is not None and setting not in self.applied:
+                warn(f'"{setting}" has no effect on {name}.')
+        self._check_units(present)
+
+    def _check_units(self, present: set[str]) -> None:
+        name = self.source.name
         for quantity in sorted(set(self._units) - present):
             cause = f"there is no {quantity} to give a unit."
             if quantity not in UNITS:
                 raise InputError(cause, suggest(quantity, present), place=name, parameter="units")
             if self.wants(quantity):
                 warn(f"{name}: {cause}")
+        without_unit = sorted({e.quantity for e in self._entries.values() if not e.unit})
         for unit, words in _UNIT_NAMES.items():
-            bare = sorted(
-                {e.quantity for e in entries if not e.unit and UNITS.get(e.quantity) == unit}
-            )
+            bare = [one for one in without_unit if UNITS.get(self._measured_as(one)) == unit]
             # Biomass is nearly always in tonnes, but counts are seldom single fish.
             if bare:
                 (note if unit == "t" else warn)(

@@ -113,10 +113,15 @@ def _add(
     for name in sorted(_QUANTITIES.keys() & slots.keys()):
         add("harvest_rate" if name == "harvest" and is_rate else _QUANTITIES[name], slots[name])
     if "harvest" in slots and not is_rate:
+        reading.applied.add("f_ages")
         if ages := reading.source.f_ages or ages:
             add("f", _mean_f(slots["harvest"], *ages))
         elif reading.wants("f"):
             note(f'{reading.source.name} has F by age. Set "f_ages" to get its mean.')
+    # What follows is computed from these two, so units given for them must carry over.
+    for name in ("stock.n", "stock.wt"):
+        if name in slots and (unit := reading.stated_unit(_QUANTITIES[name])):
+            slots = slots | {name: attrs.evolve(slots[name], unit=unit)}
     if "stock.n" in slots:
         numbers = slots["stock.n"]
         youngest = min((a for by in numbers.years.values() for a in by if a is not None), default=0)

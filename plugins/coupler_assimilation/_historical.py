@@ -8,7 +8,7 @@ from typing import Literal
 import attrs
 import numpy as np
 
-from coupler import InputError, note, parameter, trait
+from coupler import InputError, note, parameter, trait, warn
 from coupler_assimilation._areas import check_areas
 from coupler_interfaces import Array, Fishing, Habitat, Observation, Year
 
@@ -29,6 +29,10 @@ class HistoricalF:
     )
 
     independent_members = True
+
+    def check(self) -> None:
+        if self.catch is not None and self.quantity == "f":
+            warn('"catch" has no effect, since F is applied. To apply it, set "quantity: catch".')
 
     def step(self, now: Year, observation: Observation, habitat: Habitat | None) -> Fishing:
         observed = observation.select(self.quantity).area.tolist()

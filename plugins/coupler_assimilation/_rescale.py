@@ -50,8 +50,9 @@ class Rescale:
         **last_year: Any,
     ) -> StockState:
         for quantity in self.quantities:
-            observed = observation.area[observation.quantity == quantity].tolist()
-            check_areas(quantity, observed, observation, habitat, "quantities")
+            name, usable = self._usable(quantity, observation.ages, state)
+            observed = observation.area[(observation.quantity == quantity) & usable].tolist()
+            check_areas(name, observed, observation, habitat, "quantities")
         update = _Update(now, habitat, observation, last_year.get("last_observation"))
         if self._by_season:
             state = update.season_weight(state, last_year.get("last_summary"))
@@ -64,6 +65,16 @@ class Rescale:
         if wanted := [name for name in ("tsb", "ssb") if name in self.quantities]:
             state = update.biomass(state, wanted, held)
         return state
+
+    def _usable(self, quantity: str, ages: Array, state: StockState) -> tuple[str, Array]:
+        """The form in which a quantity is assimilated, and which observed ages are of that form."""
+        if quantity == "recruits":
+            return quantity, ages != 0
+        if quantity != "weight":
+            return f"{quantity} for all ages", ages < 0
+        if self._by_season:
+            return "weight at age", np.isin(ages + 1, state.age) & (ages >= 0)
+        return "weight at the stock's ages", np.isin(ages, state.age) | (ages < 0)
 
 
 @attrs.frozen

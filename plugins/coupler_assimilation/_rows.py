@@ -71,6 +71,7 @@ def label_rows(table: Table, reading: Reading) -> Rows:
         table, stocks = _take(table, stocks, np.isin(stocks, reading.chosen_stocks(stocks)))
     table, stocks = _one_assessment(table, stocks, reading)
     if (season := table.find(*SEASON)) and reading.source.season is not None:
+        reading.applied.add("season")
         keep = season.text() == str(reading.source.season)
         if not keep.any():
             cause = f"there is no season {reading.source.season}."
@@ -136,6 +137,7 @@ def _ages(table: Table, column: Column | None) -> list[int | None]:
 def _one_assessment(table: Table, stocks: Array, reading: Reading) -> tuple[Table, Array]:
     """The ICES database keeps each year's assessment of a stock, and those that were replaced."""
     if column := table.find("assessment_year"):
+        reading.applied.add("assessment_year")
         made, asked = column.integers(), reading.source.assessment_year
         keep = np.zeros(len(table), bool)
         for stock in dict.fromkeys(stocks):

@@ -33,6 +33,7 @@ _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 def read_service(reading: Reading) -> None:
     source = reading.source
     year, key = _assessment(source.service, reading.stock, source.assessment_year)
+    reading.applied.add("assessment_year")
     records = _fetch(source.service, "SummaryTable", {"assessmentKey": key}, _summary_lines)
     note(f"{reading.stock}: ICES Stock Assessment Graphs, assessment {key} of {year}.")
     # A reply has the columns of the database's export, so it is read as one.

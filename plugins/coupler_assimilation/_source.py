@@ -9,6 +9,7 @@ import attrs
 
 from coupler import InputError, parameter
 from coupler.tables import TableOptions
+from coupler_assimilation._quantities import canonical
 
 SAG_ADDRESS = "https://sag.ices.dk/SAG_API/api/"
 
@@ -70,6 +71,11 @@ class Source:
     @property
     def name(self) -> str:
         return self.file.name if self.file else f"ICES SAG {self.sag}"
+
+    @property
+    def new_names(self) -> dict[str, str]:
+        """The name in the run of each quantity that is asked for."""
+        return {canonical(old): canonical(new) for old, new in renaming(self.quantities).items()}
 
 
 def renaming(names: tuple[str, ...] | dict[str, str]) -> dict[str, str]:

@@ -43,6 +43,8 @@ def quantity_columns(table: Table, reading: Reading, labels: set[str]) -> Column
         if fold(name) not in _LABELS:
             column = table.column(name)
             found = meaning(name, column.unit) or Meaning(name, "", column.unit)
+            if found.age is None and (header := meaning(column.name, column.unit)):
+                found = attrs.evolve(found, age=header.age)  # recruits say when they are counted
             chosen[found.quantity, found.bound, None] = [(column, found)]
     settled = {quantity for quantity, bound, _ in chosen if not bound}
     taken = labels | {candidates[0][0].header for candidates in chosen.values()}
@@ -73,7 +75,7 @@ def read_summary(rows: Rows, reading: Reading) -> Iterator[tuple[int, Entry]]:
                 catches.add(index)
             elif quantity == "landings" and index not in catches and reading.wants("catch"):
                 note(f"{rows.table.name}: landings stand for the catch where none is given.")
-                unit = reading.source.units.get("landings", entry.unit)
+                unit = reading.stated_unit("landings") or entry.unit
                 yield index, attrs.evolve(entry, quantity="catch", unit=unit)
 
 
@@ -111,7 +113,7 @@ class _Series:
             yield n, entry
 
     def _kind(self, description: str, unit: str) -> str:
-        if self.reading.is_stated(self.quantity) and not description:
+        if self.reading.stated_unit(self.quantity) is not None and not description:
             return self.quantity
         return as_described(self.quantity, description, unit)
 

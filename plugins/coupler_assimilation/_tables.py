@@ -12,7 +12,7 @@ from coupler import InputError, note
 from coupler.tables import Column, Table, fold
 from coupler_assimilation._entries import Entry, Reading
 from coupler_assimilation._flr import read_long_form
-from coupler_assimilation._quantities import canonical, meaning
+from coupler_assimilation._quantities import Meaning, canonical, meaning
 from coupler_assimilation._rows import Rows, label_rows
 from coupler_assimilation._summaries import quantity_columns, read_summary
 
@@ -85,22 +85,22 @@ def _long(
     table = rows.table
     reading.remarks.append(f"a row for each value, in column {values.label}")
     written = names.text().tolist() if names else [reading.source.holds or ""] * len(table)
-    meanings = {name: meaning(*_name_and_unit(name)) for name in set(written)}
+    meanings = {name: _row_meaning(name) for name in set(written)}
     unit_column, cv_column = table.find("unit", "units"), table.find("cv")
     units = unit_column.text(missing=True).tolist() if unit_column else [""] * len(table)
     cvs = cv_column.numbers(missing=True, range=(0, None)) if cv_column else [math.nan] * len(table)
     for n, entry in _cells(rows, values, ""):
         meant = meanings[written[n]]
-        quantity, unit = (
-            (meant.quantity, meant.unit) if meant and not meant.bound else (written[n], "")
-        )
-        unit = unit or ("" if units[n] == "NA" else units[n]) or entry.unit
-        yield n, attrs.evolve(entry, quantity=quantity, unit=unit, cv=float(cvs[n]))
+        unit = meant.unit or ("" if units[n] == "NA" else units[n]) or entry.unit
+        age = entry.age if meant.age is None else meant.age
+        yield n, attrs.evolve(entry, quantity=meant.quantity, age=age, unit=unit, cv=float(cvs[n]))
 
 
-def _name_and_unit(written: str) -> tuple[str, str]:
+def _row_meaning(written: str) -> Meaning:
+    """A name that is not that of a known quantity is kept as it is written."""
     name, _, unit = written.partition("(")
-    return name, unit.rstrip(") ")
+    meant = meaning(name, unit.rstrip(") "))
+    return meant if meant and not meant.bound else Meaning(written, "", "")
 
 
 def _across_ages(

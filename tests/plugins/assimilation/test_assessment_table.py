@@ -232,3 +232,79 @@ def test_a_file_is_read_again_only_when_it_or_a_setting_changes(series, saved, m
     assert recruits(file, last_year=1990) == ([1], 2)
     os.utime(saved("Year,Rec\n1990,2"), (2000, 2000))
     assert recruits(file) == ([2], 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "settings"),
+    [
+        ("Year,SSB\n1990,5", {"quantities": {"ssb": "tsb"}, "units": {"tsb": "kt"}}),
+        ("Year,SSB\n1990,5", {"quantities": {"ssb": "tsb"}, "units": {"ssb": "kt"}}),
+        ("Year,Variable,Value\n1990,B3,5", {"quantities": {"B3": "tsb"}, "units": {"B3": "kt"}}),
+        ("Year,Variable,Value,Unit\n1990,B3,5,kt", {"quantities": {"B3": "tsb"}}),
+        (
+            "Year,StockSize,StockSizeDescription,StockSizeUnits\n1990,5,Biomass 3+,1000 t",
+            {"quantities": {"stock_index": "tsb"}},
+        ),
+    ],
+)
+def test_a_renamed_quantity_keeps_its_unit_and_error(observe, saved, text, settings):
+    """Settings may use the file's name or the new one, and the new one decides the unit."""
+    assert observe(file=saved(text), **settings) == {("cod", "tsb", 1990): 5000}
+    for name in (*settings["quantities"], "tsb"):
+        cvs = observe(file=saved(text), field="cv", cv={name: 0.2}, **settings)
+        assert cvs == {("cod", "tsb", 1990): 0.2}
+
+
+@pytest.mark.parametrize("age", [0, 1])
+@pytest.mark.parametrize(
+    ("text", "settings"),
+    [
+        ("Year,Rec age {}\n1990,7", {}),
+        ("Year,Rec age {},R\n1990,7,8", {"table": {"columns": {"recruits": "2"}}}),
+        ("Year,Variable,Value\n1990,Rec age {},7", {}),
+        ("Year,Variable,Value\n1990,Rec (age {}),7", {}),
+        ("Year,Age,Variable,Value\n1990,{},Rec,7", {}),
+    ],
+)
+def test_every_shape_says_at_which_age_recruits_are_counted(observe, saved, text, settings, age):
+    """That age decides the year in which they are assimilated."""
+    found = observe(file=saved(text.format(age)), units={"recruits": "fish"}, **settings)
+    counted = {("cod", "recruits", 1990, age): 7} if age else {}
+    assert found == {("cod", "recruits", 1990): 7, **counted}
+
+
+def test_an_age_in_the_name_of_a_value_is_its_age(observe, saved):
+    """The weight of one age is not that of all fish."""
+    file = saved("Year,Variable,Value\n1990,Weight age 2 (g),9")
+    assert observe(file=file) == {("cod", "weight", 1990, 2): 9}
+
+
+def test_stated_units_of_flr_data_reach_what_is_computed_from_them(observe, saved):
+    """Two million fish of 3 kg weigh 6000 t."""
+    file = saved("slot,age,year,data\nstock.n,1,1990,2\nstock.wt,1,1990,3\n")
+    units = {"stock_n": "millions", "stock_weight": "kg"}
+    found = observe(file=file, units=units, quantities=["tsb", "recruits"])
+    assert [found["cod", name, 1990] for name in ("tsb", "recruits")] == [6000, 2e6]
+
+
+@pytest.mark.parametrize("setting", [{"season": 1}, {"assessment_year": 2011}, {"f_ages": [1, 2]}])
+def test_a_setting_that_the_file_gives_nothing_to_act_on_is_warned_of(series, saved, setting):
+    """It may be a default of several sources, so it is no error."""
+    with pytest.warns(UserWarning, match=f'"{next(iter(setting))}" has no effect on cod.csv'):
+        series(saved(CLEAN), **setting)
+
+
+def test_check_refuses_areas_that_the_habitat_lacks(saved):
+    """Before any drift is computed, and both remedies settle it."""
+
+    def check(**settings):
+        components = {
+            "habitat": {"use": "habitat-table", "file": saved("lon,lat,area\n2,55,1", "cells.csv")},
+            "ices": {"use": "assessment-table", "file": saved(CLEAN), **settings},
+        }
+        coupler.check({"years": "1990-1991", "components": components})
+
+    with pytest.raises(InputError, match="is of cod, but the habitat's areas are 1"):
+        check()
+    check(area=1)
+    check(inputs={"habitat": "none"})

@@ -41,3 +41,9 @@ def test_a_catch_can_be_applied_in_place_of_f():
     assert fishing.catch_for("12").tolist() == [[900, 5], [800, 5]]
     with pytest.raises(InputError, match="area 2 has no observed catch"):
         HistoricalF(quantity="catch").step(Year(1990), SEEN, None)
+
+
+def test_a_reference_catch_is_warned_of_where_f_is_applied():
+    """It has no effect there."""
+    with pytest.warns(UserWarning, match="F is applied"):
+        HistoricalF(catch=5).check()

@@ -187,6 +187,21 @@ def test_observations_that_would_change_nothing_are_refused():
         rescale(stock(), observed(("tsb", "1", 100)), "ssb")
 
 
+@pytest.mark.parametrize(
+    ("item", "settings", "message"),
+    [
+        (("tsb", "1", 100, 2), {}, "no tsb for all ages"),
+        (("weight", "1", 9, 7), {"quantities": ("weight",)}, "no weight at the stock's ages"),
+        (("weight", "1", 9), {"quantities": ("weight",), "weighed_in": "season"}, "weight at age"),
+        (("recruits", "1", 9e7, 0), {"quantities": ("recruits",)}, "no recruits"),
+    ],
+)
+def test_ages_that_would_change_nothing_are_refused(item, settings, message):
+    """The quantity is observed, but not in a form that can be used."""
+    with pytest.raises(InputError, match=message):
+        Rescale(**settings).step(NOW, stock(), HABITAT, observed(item))
+
+
 def test_members_are_independent_to_the_last_bit():
     """A member gets the same bits alone as among others."""
     everything = ("tsb", "ssb", "recruits", "weight")
