@@ -21,11 +21,12 @@ _OTHER_EFFORT = 1.2  # efforts that differ less only show their random starts
 def sections(results: Results) -> list[Section]:
     blocks: list[str | Finding | Table | Figure] = list(_maps(results))
     if results.recordings(SurveyEstimate):
-        surveys = _tables.surveys(results)
-        cases = _cases(surveys)
-        blocks = [_finding(surveys), *blocks, *_comparisons(cases), *_composition(results)]
-        shown = cases.drop(columns=["shift", "reverse", "low", "high"]).dropna(axis=1, how="all")
-        blocks.append(Table("survey_summary", "Means over each variant's surveys.", shown))
+        cases = _by_case(_tables.surveys(results))
+        summary = _summary(cases)
+        blocks = [_finding(cases), *blocks, *_comparisons(summary), *_composition(results)]
+        shown = summary.drop(columns=["shift", "reverse", "low", "high"]).dropna(axis=1, how="all")
+        caption = "Means over each variant's surveys that gave an estimate."
+        blocks.append(Table("survey_summary", caption, shown))
     return [Section("Survey", blocks, order=45)]
 
 
@@ -37,38 +38,68 @@ def _maps(results: Results) -> Iterator[Figure]:
         yield _figures.survey_map(name, recording.last, label)
 
 
-def _finding(surveys: pd.DataFrame) -> Finding:
-    known = surveys.dropna(subset="ratio")
-    if len(known) > 1:
-        covered = known["true_t"].between(known["q05_t"], known["q95_t"])
+def _finding(cases: dict[str, pd.DataFrame]) -> Finding:
+    """Cases differ in design, so their surveys are not pooled."""
+    simulated = {name: own for name, own in cases.items() if own["ratio"].notna().any()}
+    repeated = [name for name, own in simulated.items() if len(own) > 1]
+    single = {name: own["ratio"].item() for name, own in simulated.items() if len(own) == 1}
+    if len(single) > 1:
+        low, *_, high = sorted(single, key=single.__getitem__)
         return Finding(
-            f"{len(known):,} simulated surveys found on average {known['ratio'].mean():.2f} of the "
-            f"true biomass, at {known['ship_days'].mean():.0f} ship days each. Their 90% intervals "
-            f"held the truth in {covered.mean():.0%}."
+            f"The {len(single)} cases of one survey each found from {single[low]:.2f} ({low}) to "
+            f"{single[high]:.2f} ({high}) of the true biomass."
         )
-    one = (known if len(known) else surveys).iloc[0]
-    if np.isnan(one["estimate_t"]):
-        return Finding("The survey gives no total biomass. The warnings say why.")
-    text = f"The survey estimates {one['abundance']:,.0f} fish and {tonnes(one['estimate_t'])}"
-    if not np.isnan(one["cv"]):
-        interval = f"{tonnes(one['q05_t'])} to {tonnes(one['q95_t'])}"
-        text += f" (90% interval {interval}, CV {one['cv']:.2f})"
-    return Finding(text + (f", {one['ratio']:.2f} of the true biomass." if len(known) else "."))
+    name = next(iter(repeated or simulated or cases))
+    text = _of_many(cases[name]) if repeated else _of_one(cases[name].iloc[0])
+    return Finding(f"{name}: {text}" if len(cases) > 1 else text)
 
 
-def _cases(surveys: pd.DataFrame) -> pd.DataFrame:
-    """A row for each estimator of each variant and phase."""
-    keys = _tables.KEYS[:3]
-    telling = [key for key in keys if surveys[key].nunique() > 1] or keys[:1]
+def _of_many(surveys: pd.DataFrame) -> str:
+    known = surveys.dropna(subset="ratio")
+    text = (
+        f"{len(known):,} simulated surveys found on average {known['ratio'].mean():.2f} of the "
+        f"true biomass, at {known['ship_days'].mean():.0f} ship days each."
+    )
+    if len(stated := known.dropna(subset="q05_t")):
+        covered = stated["true_t"].between(stated["q05_t"], stated["q95_t"])
+        text += f" Their 90% intervals held the truth in {covered.mean():.0%}."
+    if failed := surveys["estimate_t"].isna().sum():
+        text += f" Another {failed:,} gave no total biomass."
+    return text
+
+
+def _of_one(survey: pd.Series) -> str:
+    if np.isnan(survey["estimate_t"]):
+        return "The survey gives no total biomass. The warnings say why."
+    fish, biomass = survey["abundance"], tonnes(survey["estimate_t"])
+    text = f"The survey estimates {fish:,.0f} fish and {biomass}"
+    if not np.isnan(survey["cv"]):
+        interval = f"{tonnes(survey['q05_t'])} to {tonnes(survey['q95_t'])}"
+        text += f" (90% interval {interval}, CV {survey['cv']:.2f})"
+    if not np.isnan(survey["ratio"]):
+        text += f", {survey['ratio']:.2f} of the true biomass"
+    return f"{text}."
+
+
+def _by_case(surveys: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The surveys of each estimator of each variant and phase, named by what tells them apart."""
+    keys = ["variant", "phase", "component"]
+    telling = [key for key in keys if surveys[key].nunique() > 1] or ["variant"]
+    return {", ".join(names): own for names, own in surveys.groupby(telling, sort=False)}
+
+
+def _summary(cases: dict[str, pd.DataFrame]) -> pd.DataFrame:
     rows = []
-    for _, own in surveys.groupby(keys, sort=False):
+    for name, own in cases.items():
         first, ratios = own.iloc[0], own["ratio"]
         interval = first[["q05_t", "q95_t"]] / (first["true_t"] or np.nan)
         low, high = interval if len(own) == 1 else ratios.quantile([0.05, 0.95])
-        means = own[["estimate_t", "true_t", "ratio", "cv", "effort_nmi", "ship_days"]].mean()
+        # The truth is averaged over the same surveys as the estimate.
+        estimated = own.dropna(subset="estimate_t") if own["estimate_t"].notna().any() else own
+        means = estimated[["estimate_t", "true_t", "ratio", "cv", "effort_nmi", "ship_days"]].mean()
         repeated = ratios.count() >= _REPEATS and ratios.mean() > 0
         rows.append(
-            {"case": ", ".join(first[telling]), "surveys": len(own), **means}
+            {"case": name, "surveys": len(estimated), **means}
             | {"actual_cv": ratios.std() / ratios.mean() if repeated else np.nan}
             | {"low": low, "high": high}
             | {"shift": first["shift_days"], "reverse": first["reversed"]}

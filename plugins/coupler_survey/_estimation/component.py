@@ -100,9 +100,8 @@ class SurveyEstimator:
             if surveyed is None:
                 continue
             stratum, hauls = surveyed
-            fish, tonnes = (
-                f(*as_sampled(stratum))[0] for f in (stratum.abundance, stratum.biomass)
-            )
+            once = as_sampled(stratum)
+            fish, tonnes = stratum.abundance(*once)[0], stratum.biomass(*once)[0]
             found.abundance[at], found.biomass[at] = fish.sum(), tonnes.sum()
             if stratum.units < 2:
                 warn(

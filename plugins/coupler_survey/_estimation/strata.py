@@ -38,9 +38,18 @@ def acoustic_strata(
             yield _unknown(name, "echoes without a haul that caught fish")
             continue
         hauls = np.flatnonzero(weights.any(axis=0))
-        logs = (float(data.size[number]), miles[transects], nasc[transects])
-        fish = (shares[hauls], sigma, samples.measured[hauls], samples.grams(hauls))
-        yield Acoustic(*logs, row, weights[:, hauls], *fish), hauls
+        stratum = Acoustic(
+            size=float(data.size[number]),
+            miles=miles[transects],
+            nasc=nasc[transects],
+            row=row,
+            weights=weights[:, hauls],
+            shares=shares[hauls],
+            cross_section=sigma,
+            measured=samples.measured[hauls],
+            grams=samples.grams(hauls),
+        )
+        yield stratum, hauls
 
 
 def _transect_means(data: SurveyData, member: int, strength: TargetStrength) -> tuple[Array, Array]:

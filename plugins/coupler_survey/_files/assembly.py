@@ -52,12 +52,12 @@ def chosen_logs(
         if log.kilohertz == chosen.frequency:
             known.update(log.fields)
             categories.update(echo.category for echo in log.echoes)
-            if project.log_transects.get(log[:2]) in project.transects:
+            if project.log_transects.get(log.key) in project.transects:
                 kept.append(log)
     _require([f"{chosen.frequency:g}"], frequencies, "frequency")
     _require(chosen.acoustic_category, categories, "acoustic_category")
     planned = sum(name in project.transects for name in project.log_transects.values())
-    if lacking := planned - len({log[:2] for log in kept}):
+    if lacking := planned - len({log.key for log in kept}):
         warn(f"{lacking:,} of the {planned:,} log distances on transects are not in the files.")
     return _once_each([log for log in kept if chosen.keeps(log.fields, known)], chosen), known
 
@@ -71,7 +71,7 @@ def beam_of(log: Log) -> str:
 def _once_each(logs: list[Log], chosen: Selection) -> list[Log]:
     first: dict[tuple[str, dt.datetime], Log] = {}
     for log in logs:
-        earlier = first.setdefault((log.cruise, log.time), log)
+        earlier = first.setdefault(log.key, log)
         if beam_of(earlier) != beam_of(log):
             cause = f"both {beam_of(earlier)} and {beam_of(log)} recorded at {log.time}."
             remedy = "Choose one, as in keep: {Instrument: I1} or keep: {transceiver: 2}."
@@ -139,7 +139,8 @@ def haul_fields(
     hauls: Sequence[Haul], measured: Sequence[Measured], interval: float | None
 ) -> Fields:
     haul, count, fish = zip(*measured, strict=True)
-    length, resolution, weight, age, female = np.array([one[:5] for one in fish]).T
+    rows = [(one.length, one.resolution, one.weight, one.age, one.female) for one in fish]
+    length, resolution, weight, age, female = np.transpose(rows)
     coarsest = np.fmax.reduce(resolution)
     interval = interval or float(coarsest)
     misfit = abs(interval / resolution - np.rint(interval / resolution)) > 1e-6

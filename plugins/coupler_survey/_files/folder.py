@@ -14,7 +14,8 @@ import attrs
 from coupler import InputError
 from coupler.tables import Archive, open_archive
 from coupler_survey._files import ices, nmd
-from coupler_survey._files.records import Haul, Log, Stream, events, finished, within
+from coupler_survey._files.parsing import Stream, events, finished, within
+from coupler_survey._files.records import Haul, Log
 
 T = TypeVar("T")
 PROJECT_FILE = "process/project.json"

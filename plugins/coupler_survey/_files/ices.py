@@ -9,21 +9,8 @@ from xml.etree.ElementTree import Element
 
 from coupler import InputError
 from coupler_survey._acoustics import METRES_PER_MILE
-from coupler_survey._files.records import (
-    Echo,
-    Fields,
-    Fish,
-    Haul,
-    Log,
-    Sample,
-    Stream,
-    fields_of,
-    moment,
-    number,
-    position,
-    raising,
-    within,
-)
+from coupler_survey._files.parsing import Stream, fields_of, moment, number, position, within
+from coupler_survey._files.records import Echo, Fields, Fish, Haul, Log, Sample, raising
 
 ACOUSTIC_TAGS = {("Acoustic", "Instrument"), ("Cruise", "Log")}
 BIOTIC_TAGS = {("Cruise", "Haul")}

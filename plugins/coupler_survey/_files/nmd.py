@@ -8,21 +8,8 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from coupler import InputError
-from coupler_survey._files.records import (
-    Echo,
-    Fields,
-    Fish,
-    Haul,
-    Log,
-    Sample,
-    Stream,
-    fields_of,
-    moment,
-    number,
-    position,
-    raising,
-    within,
-)
+from coupler_survey._files.parsing import Stream, fields_of, moment, number, position, within
+from coupler_survey._files.records import Echo, Fields, Fish, Haul, Log, Sample, raising
 
 ACOUSTIC_TAGS = {("echosounder_dataset", "cruise"), ("distance_list", "distance")}
 BIOTIC_TAGS = {("mission", "fishstation")}
@@ -44,10 +31,8 @@ def logs(stream: Stream) -> Iterator[Log]:
             continue
         fields = fields_of(element)
         try:
-            time, at = (
-                moment(fields.get("start_time", "")),
-                position(fields, "lon_start", "lat_start"),
-            )
+            time = moment(fields.get("start_time", ""))
+            at = position(fields, "lon_start", "lat_start")
             miles = number(fields, "integrator_dist", needed=True)
             for beam in element.iterfind("frequency"):
                 kilohertz = number(beam.attrib, "freq", needed=True) / 1000

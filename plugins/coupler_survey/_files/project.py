@@ -12,7 +12,7 @@ import shapely
 
 from coupler import InputError
 from coupler_survey._acoustics import TargetStrength
-from coupler_survey._files.records import moment
+from coupler_survey._files.parsing import moment
 
 Row = dict[str, Any]
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, shapely.errors.ShapelyError)

@@ -43,7 +43,7 @@ def read_survey(chosen: StoxProject) -> SurveyData:
         warn(f"These steps of the StoX project were not applied: {'; '.join(left)}.")
 
     transects = {name: number for number, name in enumerate(project.transects)}
-    on = [transects[project.log_transects[log.cruise, log.time]] for log in logs]
+    on = [transects[project.log_transects[log.key]] for log in logs]
     interval = chosen.length_interval or project.setting(
         "RegroupLengthDistribution", "LengthInterval"
     )

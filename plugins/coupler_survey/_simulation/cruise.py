@@ -87,11 +87,8 @@ class Cruise:
         nasc = 4 * np.pi * density * strength.compression(LAYER_DEPTH)
         for scene, logs in self._by_scene(self.track.day):
             nasc[logs] *= scene.echo(self.member, strength, survey.echo)[self.stratum[logs]]
-        draws, miles, share = (
-            self._draws("stations"),
-            self.track.distance,
-            survey.stations_on_echoes,
-        )
+        draws = self._draws("stations")
+        miles, share = self.track.distance, survey.stations_on_echoes
         at = [
             logs[sampling.stations_on_echoes(miles[logs], nasc[logs], count, share, draws)]
             for logs, count in self._stretches(stations)
@@ -116,17 +113,25 @@ class Cruise:
 
     def _hauls(self, at: Array, catch: Array | None) -> Fields:
         """The fish of the hauls at some log distances, raised to a `catch` in grams if given."""
-        survey, (lon, lat, day) = self.survey, (values[at] for values in self.track[2:])
+        survey, track = self.survey, self.track
+        lon, lat, day = track.lon[at], track.lat[at], track.day[at]
+        gear = (survey.trawl_radius, survey.swept_area * survey.catchability)
         picks, sexes = self._draws("fish").random((2, len(at), survey.sample_size))
         fish, caught = np.empty((4, *picks.shape)), np.empty(picks.shape, bool)
         for scene, hauls in self._by_scene(day):
             stock = scene.stock(self.member)
-            gear = (survey.trawl_radius, survey.swept_area * survey.catchability)
-            drawn = sampling.trawl(stock, lon[hauls], lat[hauls], *gear, picks[hauls])
+            x, y = lon[hauls], lat[hauls]
+            drawn = sampling.trawl(stock, x, y, *gear, picks[hauls])
+            if catch is not None:
+                # The density reaches further than the trawl's radius, and its catch must count.
+                bare = (drawn[:, 0] < 0) & (catch[hauls] > 0)
+                drawn[bare] = sampling.nearest(stock, x[bare], y[bare])[:, None]
             caught[hauls] = drawn >= 0
             if caught[hauls].any():
-                fish[:, hauls] = [values[drawn] for values in stock[1:5]]
-        haul, (length, weight, age, female) = np.nonzero(caught)[0], fish[:, caught]
+                measured = (stock.length, stock.weight, stock.age, stock.female)
+                fish[:, hauls] = [values[drawn] for values in measured]
+        haul = np.nonzero(caught)[0]
+        length, weight, age, female = fish[:, caught]
         if length.max(initial=0) > survey.longest_fish:
             cause = f"a fish of {length.max():.1f} cm was caught."
             raise InputError(cause, "Raise it, or check the stock.", parameter="longest_fish")

@@ -40,8 +40,16 @@ class Scene:
         self.truth, self.strata = truth, len(outlines)
         stratum = locate(outlines, truth.lon, truth.lat)
         female = np.full((1, stratum.shape[1]), np.nan) if truth.female is None else truth.female
-        fields = (truth.weight, truth.age, female, truth.lon, truth.lat, stratum)
-        self._stock = Stock(truth.number, truth.length / 10, *fields)
+        self._stock = Stock(
+            truth.number,
+            truth.length / 10,
+            truth.weight,
+            truth.age,
+            female,
+            truth.lon,
+            truth.lat,
+            stratum,
+        )
         self._shared = truth.members == 1
         self._known: dict[tuple[str, int], Array] = {}
 
@@ -79,7 +87,8 @@ def _echo(stock: Stock, strata: int, strength: TargetStrength, method: str) -> A
         return np.zeros(strata)
     # The density field may reach into strata that hold no super-individual.
     inside = alive & (stock.stratum >= 0)
-    number, length, weight = (values[inside if inside.any() else alive] for values in stock[:3])
+    counted = inside if inside.any() else alive
+    number, length, weight = stock.number[counted], stock.length[counted], stock.weight[counted]
     if method == "reference-fish":
         reference_length, reference_weight = reference_fish(number, length, weight)
         return np.full(strata, strength.cross_section(reference_length) / reference_weight)
@@ -152,3 +161,12 @@ def trawl(stock: Stock, lon: Array, lat: Array, radius: float, swept: float, dra
         np.searchsorted(shares, rank[:, None] + draws), first[:, None], stop[:, None] - 1
     )
     return np.where(total[:, None] > 0, fish[drawn], -1)
+
+
+def nearest(stock: Stock, lon: Array, lat: Array) -> Array:
+    """The living super-individual closest to each station, or -1 if there is none."""
+    alive = np.flatnonzero(stock.number > 0)
+    if not len(alive):
+        return np.full(len(lon), -1)
+    km = distance(lon[:, None], lat[:, None], stock.lon[alive], stock.lat[alive])
+    return np.asarray(alive[km.argmin(axis=1)])

@@ -75,13 +75,12 @@ class Design:
         before = (np.arange(len(piece)) - (np.cumsum(counts) - counts)[piece]) * self.log_distance
         miles = np.minimum(route.miles[piece] - before, self.log_distance)
         way = (before + miles / 2) / route.miles[piece]
-        ahead, across = (x[piece, 0] + way * np.diff(x)[piece, 0] for x in route[2:4])
-        transect = route.transect[piece]
-        lon, lat, index = (
-            np.empty(len(piece)),
-            np.empty(len(piece)),
-            self.transect_stratum[transect],
+        ahead, across = (
+            ends[piece, 0] + way * np.diff(ends)[piece, 0] for ends in (route.ahead, route.across)
         )
+        transect = route.transect[piece]
+        index = self.transect_stratum[transect]
+        lon, lat = np.empty((2, len(piece)))
         for number, stratum in enumerate(self.strata.values()):
             here = index == number
             lon[here], lat[here] = stratum.plane.position(ahead[here], across[here])

@@ -180,6 +180,12 @@ def test_a_swept_area_estimate_follows_the_catchability(sail, estimate, even):
     assert found.biomass == pytest.approx(0.5 * found.true_biomass, rel=1e-3)
 
 
+def test_a_swept_area_catch_counts_with_no_super_individual_in_reach(sail, estimate, even):
+    """Most stations are over a mile from any, and take the sizes of the nearest."""
+    _, found, _ = estimate(sail(even, method="swept-area", trawl_radius=1))
+    assert found.biomass == pytest.approx(found.true_biomass, rel=1e-3)
+
+
 @pytest.mark.parametrize("reverse", [False, True])
 def test_migration_biases_the_estimate_as_the_speeds_predict(sail, estimate, stock, reverse):
     """A ship that advances at u over fish that move at v finds u / (u - v) of them."""

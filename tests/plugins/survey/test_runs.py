@@ -2,12 +2,13 @@
 
 import attrs
 import numpy as np
+import pandas as pd
 import pytest
 
 import coupler
 from coupler.testing import check_components
 from coupler_interfaces import Habitat, StockState, Year
-from coupler_survey import SurveyEstimate
+from coupler_survey import SurveyEstimate, _report
 
 CONFIGS = [
     "herring-survey",
@@ -78,6 +79,25 @@ def test_habitat_cells_are_surveyed_by_management_area(cells, tmp_path):
     assert table["true_t"][-4:].to_numpy() == pytest.approx(true.sum(axis=1))
     assert (table["ship_days"] > table["effort_nmi"] / 240).all()
     assert not [name for name in results if name.startswith(("main/truth", "main/survey"))]
+
+
+def test_the_finding_pools_no_designs_and_counts_the_surveys_that_failed():
+    """It speaks of the first variant, whose estimate and truth are of the same surveys."""
+    surveys = pd.DataFrame(
+        {
+            "variant": ["full"] * 3 + ["half"] * 2,
+            "estimate_t": [90, 130, np.nan, 500, 500],
+            "true_t": [100, 100, 7, 100, 100],
+            "ship_days": [20, 20, 20, 10, 10],
+        }
+    ).assign(phase="main", component="e", cv=0.1, effort_nmi=1, shift_days=0, reversed=False)
+    surveys = surveys.eval("ratio = estimate_t / true_t").eval("q05_t = 0.8 * estimate_t")
+    cases = _report._by_case(surveys.eval("q95_t = 1.2 * estimate_t"))
+    assert _report._finding(cases).text == (
+        "full: 2 simulated surveys found on average 1.10 of the true biomass, at 20 ship days "
+        "each. Their 90% intervals held the truth in 50%. Another 1 gave no total biomass."
+    )
+    assert _report._summary(cases).loc[0, ["estimate_t", "true_t"]].tolist() == [110, 100]
 
 
 @pytest.mark.parametrize(
