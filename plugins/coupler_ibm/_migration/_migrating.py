@@ -13,7 +13,6 @@ from coupler_ibm._migration._traits import Adults, Waypoint
 from coupler_interfaces import Array, Day, Distribution, MonthDay, Year
 
 _GRAMS_PER_TONNE = 1e6
-_MM_PER_CM = 10
 
 
 class Tracks:
@@ -32,7 +31,7 @@ class Tracks:
 
 
 @attrs.frozen
-class MigratingStock:
+class MigratingStock(Adults):
     """Super-individuals that follow a seasonal route in the Nordic Seas, as a truth to survey."""
 
     independent_members: ClassVar[bool] = True  # they all share the one stock
@@ -43,12 +42,12 @@ class MigratingStock:
         "Surface temperatures outside which fish turn back", units="degC", range=(-5, 45)
     )
     swimming_speed: float = trait("The most that a fish covers", units="km day-1", above=0)
-    adults: Adults = trait("Size, ages and growth of the stock")
     smoothing: float = parameter(
         15.0, "Spread of a super-individual in the density field", units="km", range=(0, 500)
     )
 
     def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
         if not self.migration_route:
             cause, remedy = "it has no waypoint.", "Give at least one, by its date."
             raise InputError(cause, remedy, parameter="migration_route")
@@ -71,18 +70,17 @@ class MigratingStock:
     def step(self, now: Day, tracks: Tracks, random: Random) -> Distribution:
         first, last = Day(now.year, 1, 1), Day(now.year, 12, 31)
         day, days = now.index - first.index, last.index - first.index + 1
-        yearly, adults, sea = random.at(Year(now.year)), self.adults, tracks.swimmers.sea
+        yearly, sea = random.at(Year(now.year)), tracks.swimmers.sea
         lon, lat = tracks.on(now.year, day, days, yearly)
-        age = adults.ages_of(self.individuals)
+        age = self.ages_of(self.individuals)
         deviation = yearly.generator("lengths").standard_normal(self.individuals)
-        number = (
-            adults.biomass * _GRAMS_PER_TONNE / adults.weight(adults.length(age, deviation)).sum()
-        )
-        length = adults.length(age + day / days, deviation)
-        weight = adults.weight(length)
+        on_1_january = self.weight(self.length(age, deviation))
+        number = self.adult_biomass * _GRAMS_PER_TONNE / on_1_january.sum()
+        length = self.length(age + day / days, deviation)
+        weight = self.weight(length)
         return Distribution(
             number=np.full(self.individuals, number),
-            length=_MM_PER_CM * length,
+            length=length,
             weight=weight,
             age=age + day / days,
             female=np.arange(self.individuals) % 2,
