@@ -7,8 +7,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from coupler import InputError, parameter, trait
-from coupler_interfaces import Fishing, Year
+from coupler import InputError, parameter, suggest, trait
+from coupler_interfaces import Fishing, Habitat, Year
 
 
 @attrs.frozen
@@ -19,7 +19,7 @@ class FixedF:
 
     f: float | dict[str, float] | None = parameter(
         None,
-        "F for all areas, or by area; areas that are not named keep the species' reference F",
+        "F for all areas, or by area; areas that are not named keep their own reference F",
         units="year-1",
         range=(0, 100),
     )
@@ -27,6 +27,10 @@ class FixedF:
         "The species' reference F", default=None, units="year-1", range=(0, 100)
     )
     multiplier: float = parameter(1.0, "Factor on every area's F", range=(0, None))
+    area_names: tuple[str, ...] = trait(
+        "The species' areas, which traits by area may name though the habitat lacks them",
+        default=(),
+    )
 
     def __attrs_post_init__(self) -> None:
         if self._f in (None, {}):
@@ -44,6 +48,29 @@ class FixedF:
         ):
             return reference | self.f
         return reference if self.f is None else self.f
+
+    def check(self, habitat: Habitat | None) -> None:
+        f = self._f
+        if habitat is None or not isinstance(f, dict):
+            return
+        areas = habitat.area.tolist()
+        setting = "fishing_mortality" if self.f is None else "f"
+        for area in self.f if isinstance(self.f, dict) else ():
+            if area not in areas:
+                cause = f'the habitat has no area "{area}".'
+                raise InputError(cause, suggest(area, areas), parameter="f")
+        if lacking := [area for area in areas if area not in f]:
+            raise InputError(
+                f"the habitat has the areas {', '.join(areas)}, and there is no F for "
+                f"{', '.join(lacking)}.",
+                f"Give one number for all, or one for each: "
+                f"f: {{{', '.join(f'{area}: ...' for area in areas)}}}.",
+                parameter=setting,
+            )
+        for area in f:
+            if area not in (*areas, *self.area_names):
+                cause = f'the habitat has no area "{area}".'
+                raise InputError(cause, suggest(area, areas), parameter="fishing_mortality")
 
     def step(self, now: Year) -> Fishing:
         f = self._f

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from coupler import Recording, Results
 from coupler.geography import draw_cells
-from coupler.report import COLOURS, Figure, Finding, Section, Table, panels
+from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, panels
 from coupler_interfaces import Array, Fishing, Habitat, StockMap
 
 _MOST_DRAWN = 4
@@ -23,9 +23,14 @@ class Closed(NamedTuple):
     """One set of closed cells, and the variants that close it."""
 
     phase: str
+    years: range
     habitat: Habitat
     cells: Array
     variants: list[str]
+
+    @property
+    def span(self) -> str:
+        return "-".join(map(str, dict.fromkeys([self.years[0], self.years[-1]])))
 
 
 def sections(results: Results) -> list[Section]:
@@ -33,7 +38,7 @@ def sections(results: Results) -> list[Section]:
     blocks: list[Finding | Figure | Table] = []
     tables = []
     for number, closed in enumerate(closures, 1):
-        # The first open variant is the yardstick, if it has the same phase and cells.
+        # The first open variant is the yardstick, if it has the same phase, years and cells.
         rows = [
             row for name in unclosed[:1] + closed.variants for row in _yearly(results, name, closed)
         ]
@@ -41,33 +46,35 @@ def sections(results: Results) -> list[Section]:
             continue
         yearly = pd.DataFrame(rows)
         means = _means(yearly, has_open=yearly["variant"].iloc[0] in unclosed)
-        tables.append(means.assign(closure=number, closed_cells=closed.cells.sum()))
+        tables.append(
+            means.assign(years=closed.span, closure=number, closed_cells=closed.cells.sum())
+        )
         if number <= _MOST_DRAWN:
             suffix = f"_{number}" if len(closures) > 1 else ""
             blocks += [*_findings(closed, means), *_figures(closed, yearly, suffix)]
     if not tables:
         return []
     caption = (
-        "Means over the members and the second half of the phase, inside and outside the closed "
-        "cells. Changes are against the first variant that closes nothing."
+        "Means over the members and the years of the phase, inside and outside the closed cells. "
+        "Changes are against the first variant that closes nothing."
     )
     table = pd.concat(tables, ignore_index=True)
     return [Section("Closures", [*blocks, Table("closure", caption, table)], order=20)]
 
 
 def _closures(results: Results) -> tuple[list[Closed], list[str]]:
-    closures: dict[tuple[str, bytes], Closed] = {}
+    closures: dict[tuple[str, range, bytes], Closed] = {}
     unclosed = []
     for variant in results.variants:
         own = [one for one in results.recordings(Fishing, variant=variant) if one.use == "closure"]
         if not own:
             unclosed.append(variant)
             continue
-        phase = own[-1].phase.name
+        phase, years = own[-1].phase.name, own[-1].phase.years
         cells = np.any([_shut(one) for one in own if one.phase.name == phase], axis=0)
         for habitat in results.recordings(Habitat, variant=variant, phase=phase)[:1]:
-            closed = Closed(phase, habitat.last, cells, [])
-            closures.setdefault((phase, cells.tobytes()), closed).variants.append(variant)
+            closed = Closed(phase, years, habitat.last, cells, [])
+            closures.setdefault((phase, years, cells.tobytes()), closed).variants.append(variant)
     return list(closures.values()), unclosed
 
 
@@ -77,9 +84,12 @@ def _shut(recording: Recording[Fishing]) -> Array:
 
 def _yearly(results: Results, variant: str, closed: Closed) -> Iterator[dict[str, object]]:
     for recording in results.recordings(StockMap, variant=variant, phase=closed.phase)[:1]:
+        if (recording.phase.years, recording.last.tsb.shape[1]) != (
+            closed.years,
+            closed.cells.size,
+        ):
+            return
         for period, stock in recording.items():
-            if stock.tsb.shape[1] != len(closed.cells):
-                return
             for zone, cells in zip(_ZONES, (closed.cells, ~closed.cells), strict=True):
                 tsb, catch = (one[:, cells].sum(axis=1).mean() for one in (stock.tsb, stock.catch))
                 when = {"variant": variant, "zone": zone, "year": period.year}
@@ -87,9 +97,8 @@ def _yearly(results: Results, variant: str, closed: Closed) -> Iterator[dict[str
 
 
 def _means(yearly: pd.DataFrame, has_open: bool) -> pd.DataFrame:
-    late = yearly[yearly["year"] >= yearly["year"].median()]
     keys, values = ["variant", "zone"], ["tsb_t", "catch_t"]
-    zones = late.groupby(keys, sort=False)[values].mean().reset_index()
+    zones = yearly.groupby(keys, sort=False)[values].mean().reset_index()
     both = zones.groupby("variant", sort=False)[values].sum().reset_index().assign(zone="both")
     means = pd.concat([zones, both]).set_index(keys).loc[list(both["variant"])]
     for column in values if has_open else ():
@@ -106,13 +115,14 @@ def _findings(closed: Closed, means: pd.DataFrame) -> Iterator[Finding]:
             tsb, catch = (changes.loc[variant, f"{x}_change_percent"] for x in ("tsb", "catch"))
             inside, outside, landed = map(_percent, (*tsb[list(_ZONES)], catch["both"]))
             yield Finding(
-                f"{variant}: closing {closed.cells.sum()} of {len(closed.cells)} cells changes "
-                f"biomass by {inside} inside and {outside} outside, and the catch by {landed}."
+                f"{variant}: closing {closed.cells.sum()} of {len(closed.cells)} cells changes the "
+                f"mean biomass of {closed.span} by {inside} inside and {outside} outside, and the "
+                f"mean catch by {landed}."
             )
 
 
 def _percent(change: float) -> str:
-    return "an undefined share" if np.isnan(change) else f"{change:+.0f}%"
+    return "an undefined share" if np.isnan(change) else f"{change:+.1f}%"
 
 
 def _figures(closed: Closed, yearly: pd.DataFrame, suffix: str) -> list[Figure]:
@@ -127,10 +137,12 @@ def _figures(closed: Closed, yearly: pd.DataFrame, suffix: str) -> list[Figure]:
     figure, axes = panels(4, height=2.2, sharex=True)
     layout = [(column, zone) for column in ("tsb_t", "catch_t") for zone in _ZONES]
     for panel, (column, zone) in zip(axes, layout, strict=True):
-        for _, rows in yearly[yearly["zone"] == zone].groupby("variant", sort=False):
-            panel.plot(rows["year"], rows[column] / 1e3, clip_on=False)
+        shown = yearly[yearly["zone"] == zone]
+        divisor, unit = mass_unit(shown[column].max())
+        for _, rows in shown.groupby("variant", sort=False):
+            panel.plot(rows["year"], rows[column] / divisor, clip_on=False)
         name = "Biomass" if column == "tsb_t" else "Catch"
-        panel.set(title=f"{name} {zone}", ylabel=f"{name} (kt)", ylim=(0, None))
+        panel.set(title=f"{name} {zone}", ylabel=f"{name} ({unit})", ylim=(0, None))
         panel.set_xlabel("Year" if column == "catch_t" else "")
         panel.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     figure.legend(axes[0].lines, yearly["variant"].unique(), loc="outside upper center", ncols=4)

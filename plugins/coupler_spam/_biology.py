@@ -31,6 +31,10 @@ class Biology:
         default=1.0,
         range=(0, None),
     )
+    area_names: tuple[str, ...] = trait(
+        "The species' areas, which traits by area may name though the habitat lacks them",
+        default=(),
+    )
     natural_mortality: tuple[float, ...] = trait(
         "M: predation from settling to 1 January, then at ages 1, 2, ...; the last serves the rest",
         range=(0, 20),
@@ -111,10 +115,8 @@ class Biology:
 
     def larval_mortality(self, factor: Array) -> Array:
         """Eqs. A7 and A9: predation per day adrift, for the predation factor ξ."""
-        gain, power = (
-            self.settlement_length / self.larval_length,
-            1 - _LENGTH_MORTALITY_SCALING,
-        )
+        gain = self.settlement_length / self.larval_length
+        power = 1 - _LENGTH_MORTALITY_SCALING
         eta = (math.pow(gain, power) - 1) / (power * (gain - 1))
         return eta * factor / self.hatchling_lifetime
 

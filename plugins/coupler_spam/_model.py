@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from coupler import InputError, Next, Phase, parameter, trait, warn
+from coupler import InputError, Next, Phase, parameter, suggest, trait, warn
 from coupler_interfaces import (
     Array,
     Fecundity,
@@ -25,6 +25,7 @@ from coupler_spam._year import Cells, Drift, Flows, advance
 
 #: Members are computed in blocks of about this many values, which stay in the processor's cache.
 _BLOCK_VALUES = 16_000
+_ROUNDING = 1e-6
 
 
 @attrs.frozen
@@ -119,7 +120,7 @@ class Spam(Biology):
         )
         if (
             fishing.catch is not None
-            and (summary.catch < (1 - 1e-6) * fishing.catch_for(summary.area)).any()
+            and (summary.catch < (1 - _ROUNDING) * fishing.catch_for(summary.area)).any()
         ):
             warn(f"In some years F = {self.max_f:g} (max_f) took less than the catch asked for.")
         return (
@@ -136,6 +137,8 @@ class Spam(Biology):
 
     def _drift(self, transport: Transport, survival: Survival | None, cells: Cells) -> Drift:
         """T with larval predation counted once: by Eq. A6, or as the larval model found it."""
+        if survival is not None:
+            self._warn_of_predation(survival)
         if self.larval_predation == "fixed-time":
             arrival = np.exp(-cells.larval_mortality * self.drift_period * DAYS_PER_YEAR)
             return Drift(transport, transport.transport, arrival)
@@ -149,6 +152,21 @@ class Spam(Biology):
         share = transport.transport * spared
         share.setflags(write=False)  # as T is, so that one compiled kernel serves both
         return Drift(transport, share, np.ones(cells.habitat.cells))
+
+    def _warn_of_predation(self, survival: Survival) -> None:
+        """The larval model's settings and larval_predation can each undo the other."""
+        has_deaths = survival.survival.min(initial=1) < 1 - _ROUNDING
+        is_used = self.larval_predation == "drift-survival"
+        if has_deaths and not is_used:
+            warn(
+                "The larval model's mortality has no effect on the stock, which counts predation "
+                'adrift itself. To use it instead, set larval_predation to "drift-survival".'
+            )
+        elif is_used and survival.survival.size and not has_deaths:
+            warn(
+                'No larva is eaten adrift: larval_predation is "drift-survival", and the larval '
+                "model has no mortality. Give it one, or recruitment will be far too high."
+            )
 
     def _advance(self, state: StockState, drift: Drift, fishing: Fishing, cells: Cells) -> Flows:
         members = max(state.members, drift.transport.members, fishing.members)
@@ -192,6 +210,10 @@ class Spam(Biology):
                 f"{{{', '.join(f'{area}: ...' for area in habitat.area)}}}.",
                 parameter=name,
             )
+        for area in value:
+            if area not in (*habitat.area, *self.area_names):
+                cause = f'the habitat has no area "{area}".'
+                raise InputError(cause, suggest(area, habitat.area), parameter=name)
         return np.array([value[area] for area in habitat.area])[habitat.area_index]
 
     def _check_sizes(

@@ -130,17 +130,54 @@ def test_a_closure_keeps_the_rules_of_the_core(plugin):
     check_components(CONFIG, plugins=[plugin(banks=Banks, retention=Retention)])
 
 
-def test_the_report_compares_inside_and_outside(plugin):
+@pytest.fixture
+def compared(plugin):
+    """Runs the closure beside an open variant, and gives the results and the report's blocks."""
+
+    def run(**of_open):
+        variants = {"closed": {}, "open": {"only.run": ["larvae", "fishery", "stock"], **of_open}}
+        plugins = [plugin(banks=Banks, retention=Retention)]
+        results = coupler.run(CONFIG | {"variants": variants}, plugins=plugins, quiet=True)
+        return results, coupler_fishery.coupler_report(results)[0].blocks
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"f": {"a": 0, "b": 0, "c": 0, "d": 0}}, 'f: the habitat has no area "d"'),
+        ({"f": {"a": 0}}, "f: the habitat has the areas a, b, c, and there is no F for b, c"),
+        ({}, "fishing_mortality: .* no F for a, b, c"),
+        ({"fishing_mortality": dict.fromkeys("abcd", 0)}, 'fishing_mortality: .* no area "d"'),
+    ],
+)
+def test_an_f_for_other_areas_than_the_habitats_is_refused_before_the_run(
+    plugin, settings, message
+):
+    """A run that had begun would fail in the stock, with a RunError, or not at all."""
+    changes = {"fishery": {"use": "fixed-f", **settings}}
+    with pytest.raises(InputError, match=message):
+        coupler.run(CONFIG, set=changes, plugins=[plugin(banks=Banks, retention=Retention)])
+
+
+def test_the_habitat_may_cover_only_some_of_the_species_areas():
+    coupler.build(FixedF, "sandeel", f={"2": 0}).check(HABITAT.replace(area=["1", "2", "3"]))
+
+
+def test_an_open_variant_of_other_years_is_no_yardstick(compared):
+    table = compared(**{"only.years": 3})[1][-1].data
+    assert set(table["variant"]) == {"closed"}
+    assert "catch_change_percent" not in table
+
+
+def test_the_report_compares_inside_and_outside(compared):
     """Cells exchange no larvae, so outside nothing changes, and inside is area a unfished."""
-    variants = {"closed": {}, "open": {"only.run": ["larvae", "fishery", "stock"]}}
-    plugins = [plugin(banks=Banks, retention=Retention)]
-    results = coupler.run(CONFIG | {"variants": variants}, plugins=plugins, quiet=True)
-    table = (
-        coupler_fishery.coupler_report(results)[0].blocks[-1].data.set_index(["variant", "zone"])
-    )
+    results, blocks = compared()
+    table = blocks[-1].data.set_index(["variant", "zone"])
     tsb = {
-        name: np.mean([year.tsb[0, 0] for year in recording.values()][3:])
-        for name in variants
+        name: np.mean([year.tsb[0, 0] for year in recording.values()])
+        for name in ("closed", "open")
         for recording in results.recordings(StockSummary, variant=name)
     }
     inside, outside = table.loc["closed", "inside"], table.loc["closed", "outside"]
@@ -148,3 +185,5 @@ def test_the_report_compares_inside_and_outside(plugin):
     assert inside["tsb_change_percent"] == pytest.approx(100 * (tsb["closed"] / tsb["open"] - 1))
     assert (inside["catch_t"], inside["catch_change_percent"]) == (0, -100)
     assert (outside["tsb_change_percent"], outside["catch_change_percent"]) == (0, 0)
+    catch = results.table("stock").groupby("variant")["catch_t"].sum()
+    assert f"mean catch by {catch['closed'] / catch['open'] - 1:+.1%}" in blocks[0].text

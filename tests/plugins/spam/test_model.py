@@ -191,6 +191,8 @@ def test_the_components_keep_the_rules_of_the_core(config, plugins, draw):
             {"stock.capacity": {"1": 2}},
             "capacity: the habitat has the areas 1, 2, .* no value for 2",
         ),
+        ({"stock.capacity.1r": 2}, 'capacity: the habitat has no area "1r"'),
+        ({"stock.predation_factor.5": 2}, 'predation_factor: the habitat has no area "5"'),
         ({"stock.settlement_length": 4}, "4 mm is not between"),
         ({"stock.maturity": []}, "maturity: the list is empty"),
         ({"stock.migration": True, "stock.migration_distance": 0}, "fish move 0 km"),
@@ -204,6 +206,24 @@ def test_the_components_keep_the_rules_of_the_core(config, plugins, draw):
 def test_bad_settings_are_explained(run, changes, message):
     with pytest.raises(InputError, match=message):
         run(changes)
+
+
+def test_the_habitat_may_cover_only_some_of_the_species_areas(spam, bank):
+    model = spam(capacity={"1": 1, "2": 2, "3": 3, "4": 4})
+    assert set(model.by_cell("capacity", bank())) == {1, 2}
+
+
+@pytest.mark.parametrize(
+    ("predation", "spared", "message"),
+    [("fixed-time", 0.1, "has no effect on the stock"), ("drift-survival", 1, "No larva is eaten")],
+)
+def test_larval_deaths_that_are_ignored_or_missing_are_pointed_out(
+    spam, bank, step, predation, spared, message
+):
+    model, habitat = spam(larval_predation=predation), bank()
+    survival = EVEN.survival(np.full(144, spared))
+    with pytest.warns(UserWarning, match=message):
+        step(model, habitat, started(model, habitat), EVEN, survival=survival)
 
 
 def test_transport_on_another_habitat_is_refused(spam, bank, step):

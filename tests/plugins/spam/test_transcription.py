@@ -69,6 +69,7 @@ def year_by_loops(habitat, n, length, t, f, spared):
     return next_n[:, :9], next_length[:, :9], out, rho
 
 
+@pytest.mark.filterwarnings("ignore:The larval model's mortality has no effect")
 @pytest.mark.parametrize("predation", ["fixed-time", "drift-time", "drift-survival"])
 def test_every_output_follows_the_equations(spam, bank, step, predation):
     """Over five years on uneven cells, with uneven effort, for each count of larval predation."""
