@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 
 from coupler import Experiment, InputError, Phase, Results, suggest
-from coupler_interfaces import Advice, Array, Contract, Fishing, Observation, StockSummary
+from coupler_interfaces import (
+    Advice,
+    Array,
+    Contract,
+    EnsembleState,
+    Fishing,
+    Observation,
+    StockSummary,
+)
 
 
 def phase_named(experiment: Experiment, name: str | None, setting: str = "phase") -> Phase:
@@ -30,6 +38,11 @@ def giver(
         raise InputError(f"nothing gives {what}.", "Add one that does.", parameter="phase")
     cause = f'no "{named}" gives {what}.' if named else f"several components give {what}."
     raise InputError(cause, suggest(named or "", givers), parameter=setting)
+
+
+def assimilators(experiment: Experiment, phase: str) -> list[str]:
+    """The components of a phase that move a stock towards observations."""
+    return list(experiment.components(phase, gives=EnsembleState, takes=Observation))
 
 
 def ending_with(experiment: Experiment, phase: Phase, years: range, stock: str) -> dict[str, Any]:
@@ -55,8 +68,6 @@ def fishing_at(experiment: Experiment, phase: str, f: float | dict[str, float]) 
         *experiment.components(phase, takes=Advice),
     }
     fleet = {"use": "fixed-f", "f": f, "record": False}
-    if not isinstance(f, dict):
-        fleet["fishing_mortality"] = f
     kept = [name for name in experiment.value(f"phases.{phase}.run") if name not in managers]
     return {
         f"phases.{phase}.run": [*kept, *fleets],
@@ -77,7 +88,8 @@ def modelled(summaries: dict[int, StockSummary], quantity: str) -> Array:
     """One quantity by year, member and area."""
     values = [getattr(summary, quantity) for summary in summaries.values()]
     if any(one is None for one in values):
-        raise InputError(f"the stock model gives no {quantity}.", "Leave it out.")
+        cause = f"the stock model gives no {quantity}."
+        raise InputError(cause, "Leave it out.", parameter="quantities")
     members = max(summary.members for summary in summaries.values())
     return np.stack([np.broadcast_to(one, (members, one.shape[1])) for one in values])
 

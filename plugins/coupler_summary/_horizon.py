@@ -71,11 +71,13 @@ def horizon(last: Mapping[str, Stretch], suffix: str) -> list[str | Finding | Fi
         for variant, one in last.items()
         for area, biomass in _by_area(one).items()
     )
+    error = math.sqrt(2 / (stretch.members - 1))  # of the variance of a normal sample
     caption = (
         "Decorrelation times τ of biomass (Eq. 10 of Christensen et al. 2012), from the slope of "
         "the variance at the start, and from its plain rise in the first year. Trust them where "
         "the members have settled: the phase lasts 4τ, and they share no cycle or trend. They are "
-        "empty if members differ from the start. A negative autocorrelation is a two-year cycle."
+        "empty if members differ from the start. A negative autocorrelation is a two-year cycle. "
+        f"With {stretch.members:,} members, chance alone moves τ by about {error:.0%} or more."
     )
     table = Table(f"decorrelation{suffix}", caption, times)
     return [_finding(stretch, times.iloc[0]), _attractor(stretch, suffix), table]

@@ -7,12 +7,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from coupler import Results
-from coupler.report import Finding, Section, tonnes
+from coupler.report import Figure, Finding, Section, Table, tonnes
 from coupler_summary._history import History
 from coupler_summary._horizon import horizon, is_ensemble
 from coupler_summary._observed import observations
 from coupler_summary._series import Stretch, by_variant, read
 from coupler_summary._variants import comparison
+
+Block = str | Finding | Figure | Table
 
 
 def sections(results: Results) -> list[Section]:
@@ -32,16 +34,16 @@ def _sections(results: Results, runs: Mapping[str, Sequence[Stretch]], giver: st
     variant, run = next(iter(runs.items()))
     last = {name: stretches[-1] for name, stretches in runs.items()}
 
-    def section(title: str, blocks: Sequence[object], order: int, shown: str = "") -> Section:
+    def section(title: str, blocks: Sequence[Block], order: int, shown: str = "") -> Section:
         about = ", ".join(filter(None, [giver, shown if len(results.variants) > 1 else ""]))
         named = [
             Finding(f"{about}: {block.text}") if about and isinstance(block, Finding) else block
             for block in blocks
         ]
-        return Section(f"{title} ({about})" if about else title, named, order)  # type: ignore[arg-type]
+        return Section(f"{title} ({about})" if about else title, named, order)
 
     history = History(run, observations(results, variant), suffix)
-    blocks = [_outlook(run[-1]), history.biomass(), history.fishery()]
+    blocks: list[Block] = [_outlook(run[-1]), history.biomass(), history.fishery()]
     found = [section("The stock", blocks, 10, variant)]
     if len(runs) > 1:
         found.append(section("Variants", comparison(last, suffix), 15))

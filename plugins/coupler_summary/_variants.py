@@ -21,8 +21,8 @@ def comparison(last: Mapping[str, Stretch], suffix: str) -> list[Finding | Figur
     if len(last) <= _MOST_CURVES:
         blocks.append(_curves(last, suffix))
     caption = (
-        "Means over the last phase and the members, for all areas together. A change is against "
-        f'"{next(iter(last))}", member by member, with its standard error.'
+        f"Means over {_window(means)} and the members, for all areas together. A change is "
+        f'against "{next(iter(last))}", member by member, with its standard error.'
     )
     brief = means[[name for name in means if not name.endswith(("_q05", "_q95", "years"))]]
     return [*blocks, _intervals(means, suffix), Table(f"variants{suffix}", caption, brief)]
@@ -32,7 +32,7 @@ def _means(last: Mapping[str, Stretch]) -> pd.DataFrame:
     first, rows = next(iter(last.values())), []
     for variant, stretch in last.items():
         row: dict[str, object] = {"variant": variant}
-        row["years"] = f"{stretch.years[0]}-{stretch.years[-1]}"
+        row["years"] = "-".join(map(str, dict.fromkeys(stretch.years[[0, -1]])))
         for quantity in ("tsb", "ssb", "catch", "f"):
             by_member, column = stretch.total(quantity).mean(axis=0), COLUMNS[quantity]
             low, high = np.quantile(by_member, [0.05, 0.95])
@@ -46,6 +46,11 @@ def _means(last: Mapping[str, Stretch]) -> pd.DataFrame:
     return pd.DataFrame(rows).dropna(axis=1, how="all")
 
 
+def _window(means: pd.DataFrame) -> str:
+    spans = means["years"].unique()
+    return str(spans[0]) if len(spans) == 1 else "each one's last phase (their years differ)"
+
+
 def _finding(means: pd.DataFrame) -> Finding:
     def span(column: str) -> str:
         low, high = (means.loc[at] for at in (means[column].idxmin(), means[column].idxmax()))
@@ -55,7 +60,7 @@ def _finding(means: pd.DataFrame) -> Finding:
         return f"runs from {' to '.join(ends)}"
 
     return Finding(
-        f"Over the last phase of the {len(means)} variants, the mean yearly catch "
+        f"Among the {len(means)} variants, over {_window(means)}, the mean yearly catch "
         f"{span('catch_t')}, and mean total biomass {span('tsb_t')}."
     )
 
@@ -91,11 +96,11 @@ def _intervals(means: pd.DataFrame, suffix: str) -> Figure:
         size, unit = scale(shown[f"{column}_q95"].max(), quantity)
         panel.hlines(rows, shown[f"{column}_q05"] / size, shown[f"{column}_q95"] / size)
         panel.plot(shown[column] / size, rows, "o", markersize=4)
-        panel.set(xlabel=f"Mean {name.replace('Catch', 'catch')} ({unit})", xlim=(0, None))
+        panel.set_xlabel(f"Mean {name.replace('Catch', 'catch')} ({unit})")
         panel.set_xlim(0, panel.get_xlim()[1] * 1.05)
     axes[0].set_yticks(rows, shown["variant"])
     axes[0].set_ylim(len(rows) - 0.5, -0.5)
-    caption = "Means over the last phase. Lines hold 90% of the members."
+    caption = f"Means over {_window(means)}. Lines hold 90% of the members."
     if len(shown) < len(means):
         caption += f" The first {len(shown)} of {len(means)} variants are drawn."
     return Figure(f"variants_spread{suffix}", caption, means, figure)

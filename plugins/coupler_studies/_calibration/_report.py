@@ -6,7 +6,8 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from coupler import Results
-from coupler.report import COLOURS, Figure, Finding, Section, Table, panels
+from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, panels
+from coupler_studies._labels import area_title
 
 
 def section(results: Results, parameters: pd.DataFrame) -> Section:
@@ -44,11 +45,13 @@ def _figure(yearly: pd.DataFrame) -> Figure:
     areas = yearly.groupby("area", sort=False)
     figure, axes = panels(len(areas), 3, height=2.8)
     for panel, (area, rows) in zip(axes, areas, strict=True):
-        years = rows["year"]
-        panel.plot(years, rows["start_t"] / 1e3, color=COLOURS[-1], linewidth=0.8, label="Start")
-        panel.plot(years, rows["fitted_t"] / 1e3, color=COLOURS[0], label="Fitted")
-        panel.plot(years, rows["observed_t"] / 1e3, "ko", markersize=3, label="Observed")
-        panel.set(title=f"Area {area}", xlabel="Year", ylabel="TSB (kt)", ylim=(0, None))
+        years, tsb = rows["year"], rows[["start_t", "fitted_t", "observed_t"]].to_numpy()
+        size, unit = mass_unit(tsb.max())
+        start, fitted, observed = tsb.T / size
+        panel.plot(years, start, color=COLOURS[-1], linewidth=0.8, label="Start")
+        panel.plot(years, fitted, color=COLOURS[0], label="Fitted")
+        panel.plot(years, observed, "ko", markersize=3, label="Observed")
+        panel.set(title=area_title(area), xlabel="Year", ylabel=f"TSB ({unit})", ylim=(0, None))
         panel.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     figure.legend(handles=axes[0].lines, loc="outside upper center", ncols=3)
     caption = "Biomass before and after. Only its mean and variability are fitted, not its course."

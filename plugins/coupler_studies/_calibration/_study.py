@@ -8,12 +8,12 @@ import attrs
 import numpy as np
 
 from coupler import Experiment, InputError, parameter, suggest, warn
-from coupler_interfaces import Array, Observation, StockState, StockSummary
+from coupler_interfaces import Array, Observation, StockSummary
 from coupler_studies._calibration import _targets
 from coupler_studies._calibration._output import fragment, tables
 from coupler_studies._calibration._search import Bounds, Found, search
 from coupler_studies._calibration._targets import Series, Statistic, Summaries, Target
-from coupler_studies._phases import giver, messages
+from coupler_studies._phases import assimilators, giver, messages
 
 _DIGITS = 4
 _AT_BOUND = 0.002
@@ -49,7 +49,10 @@ class Calibration:
     def check(self, experiment: Experiment) -> None:
         if not self.parameters:
             raise InputError("there are none.", "Name one to fit.", parameter="parameters")
-        self._start(experiment)
+        start = self._start(experiment)
+        for key, bounds in self.parameters.items():
+            for end in (bounds.low, bounds.high):
+                experiment.changed(start | {key: end})  # refuses what the component cannot take
         self._givers(experiment)
         self._refuse_assimilation(experiment)
 
@@ -120,7 +123,7 @@ class Calibration:
 
     def _refuse_assimilation(self, experiment: Experiment) -> None:
         """A stock that is pulled to the observations would fit with any parameters."""
-        for name in experiment.components(self.phase, gives=StockState, takes=Observation):
+        for name in assimilators(experiment, self.phase):
             raise InputError(
                 f'"{name}" moves the stock to the observations, so any parameters would fit.',
                 f'Take it out of phase "{self.phase}".',

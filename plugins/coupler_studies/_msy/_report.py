@@ -10,7 +10,7 @@ import pandas as pd
 from coupler import Results
 from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, panels, tonnes
 from coupler_interfaces import Observation
-from coupler_studies._msy._study import TOTAL
+from coupler_studies._labels import TOTAL, area_title
 
 
 def section(results: Results) -> Section:
@@ -26,9 +26,9 @@ def section(results: Results) -> Section:
     caption = (
         "Mean sustained catch with the same F everywhere. The band is one standard deviation of "
         "the yearly catch, and the dashed line is F_MSY."
-        + " Points are the means of the observed F and catch."
-        * (not history.empty)
     )
+    if not history.empty:
+        caption += " Points are the means of the observed F and catch."
     share = points.collapse_share.iloc[0]
     about = (
         "The harvest rate is catch over TSB on 1 January. Collapse is the F at which the catch has "
@@ -48,13 +48,10 @@ def _history(results: Results) -> pd.DataFrame:
     for recording in results.recordings(Observation, variant=results.variants[0]):
         for period, seen in recording.items():
             for area in seen.select("f").area if seen.members == 1 else ():
-                rows[period, area] = [
-                    area,
-                    *(seen.by_area(q, [area]).item() for q in ("f", "catch")),
-                ]
-    return (
-        pd.DataFrame(rows.values(), columns=["area", "f", "catch"]).dropna().groupby("area").mean()
-    )
+                f, catch = (seen.by_area(name, [area]).item() for name in ("f", "catch"))
+                rows[period, area] = area, f, catch
+    table = pd.DataFrame(rows.values(), columns=["area", "f", "catch"])
+    return table.dropna().groupby("area").mean()
 
 
 def _draw(axes: Any, curve: pd.DataFrame, point: pd.Series, history: pd.DataFrame) -> None:
@@ -66,7 +63,7 @@ def _draw(axes: Any, curve: pd.DataFrame, point: pd.Series, history: pd.DataFram
         axes.axvline(point.f_msy, color=COLOURS[1], linestyle="--", linewidth=1)
     if point.name in history.index:
         axes.plot(history.f[point.name], history.catch[point.name] / size, "ko")
-    title = f"Area {point.name}" if len(point.name) <= 3 else point.name.capitalize()
+    title = area_title(point.name)
     axes.set(title=title, xlabel="F (per year)", ylabel=f"Catch ({unit} a year)", ylim=(0, None))
 
 

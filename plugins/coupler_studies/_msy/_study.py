@@ -10,9 +10,9 @@ import numpy as np
 from coupler import Experiment, InputError, parameter, warn
 from coupler_interfaces import Array, StockSummary
 from coupler_studies import _phases
+from coupler_studies._labels import TOTAL
 from coupler_studies._msy._curve import collapse, maximum
 
-TOTAL = "all areas"
 _USUAL_MEMBERS = 10
 
 
@@ -48,7 +48,7 @@ class Msy:
         return np.round(np.arange(int(self.max_f / self.f_step + 1e-9) + 1) * self.f_step, 10)
 
     def check(self, experiment: Experiment) -> None:
-        self._changes(experiment, 0.0)
+        experiment.changed(self._changes(experiment, 0.0))
 
     def _names(self, experiment: Experiment) -> tuple[str, str]:
         phase = _phases.phase_named(experiment, self.phase).name
@@ -82,11 +82,12 @@ class Msy:
 
     def _rows(self, f: float, summaries: dict[int, StockSummary]) -> list[dict[str, Any]]:
         areas = [*next(iter(summaries.values())).area, TOTAL]
-        catch, tsb = (
-            np.concatenate([values, values.sum(axis=2, keepdims=True)], axis=2)
-            for quantity in ("catch", "tsb")
-            for values in [_phases.modelled(summaries, quantity)[self.relaxation :]]
-        )
+
+        def with_total(quantity: str) -> Array:
+            values = _phases.modelled(summaries, quantity)[self.relaxation :]
+            return np.concatenate([values, values.sum(axis=2, keepdims=True)], axis=2)
+
+        catch, tsb = with_total("catch"), with_total("tsb")
         return [
             {
                 "f": f,
@@ -104,6 +105,11 @@ class Msy:
         if np.isnan(f_msy):
             cause = "still rises at the highest F" if catch[-1] > catch[0] else "is 0 at every F"
             warn(f'The sustained catch of "{area}" {cause}, so it has no F_MSY.')
+        elif catch.argmax() == 1:
+            warn(
+                f'The sustained catch of "{area}" is highest at the lowest F tried, so its F_MSY '
+                "and MSY may be far out. Choose a smaller f_step."
+            )
         fished = curve[curve.tsb_t > 0]
         rate = np.interp(f_msy, fished.f, fished.catch_t / fished.tsb_t) if len(fished) else np.nan
         return {

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, Phase, Years, parameter, stand_in
+from coupler import Experiment, InputError, Phase, Results, Years, parameter, stand_in
 from coupler_interfaces import Array, Observation, StockSummary
 from coupler_studies import _phases
 from coupler_studies._skill._scores import Quantity, crps, naive_error, persistence
@@ -50,7 +50,7 @@ class ForecastSkill:
                 raise InputError(
                     f'"{variant}" names a baseline.', "Rename it.", parameter="variants"
                 )
-            self._changes(own, self._origins(own)[0])
+            own.changed(self._changes(own, self._origins(own)[0]))
             _phases.giver(own, self.phase, Observation, self.observations, "observations")
 
     def _forecasters(self, experiment: Experiment) -> dict[str, Experiment]:
@@ -85,13 +85,13 @@ class ForecastSkill:
         known, ahead = self._phases(experiment)
         years = range(origin + 1, origin + 1 + self.leads)
         stock, phases = self._stock(experiment), {}
+        # The year of the origin is stepped after its observations, so it is a forecast too.
+        own = experiment.value(f"phases.{ahead.name}").get("set", {}).items()
+        of_stock = {key: value for key, value in own if key.startswith(f"{stock}.")}
         for name, settings in experiment.value("phases").items():
             phases[name] = settings
             if name == known.name:
-                # The year of the origin is stepped after its observations, so it is a forecast too.
-                own = experiment.value(f"phases.{ahead.name}").get("set", {}).items()
-                changes = {key: value for key, value in own if key.startswith(f"{stock}.")}
-                last = {"years": f"{origin}-{origin}", "set": settings.get("set", {}) | changes}
+                last = {"years": f"{origin}-{origin}", "set": settings.get("set", {}) | of_stock}
                 phases[name] = settings | {"years": f"{known.years[0]}-{origin - 1}"}
                 phases[f"{name}-origin"] = settings | last
         ending = _phases.ending_with(experiment, ahead, years, stock)
@@ -130,7 +130,7 @@ class ForecastSkill:
         seen = _phases.messages(whole, Observation, known.name, observer)
         origins = self._origins(experiment)
         changes = [
-            self._changes(experiment, origin) | self._fishing(experiment, seen, origin)
+            self._changes(experiment, origin) | self._fishing(experiment, whole, seen, origin)
             for origin in origins
         ]
         for origin, trial in zip(origins, experiment.trials(changes), strict=True):
@@ -151,19 +151,22 @@ class ForecastSkill:
                     yield from (about | row for row in scored)
 
     def _fishing(
-        self, experiment: Experiment, seen: dict[int, Observation], origin: int
+        self, experiment: Experiment, whole: Results, seen: dict[int, Observation], origin: int
     ) -> dict[str, Any]:
-        """The F of the last years before the origin, so that no later mean enters the forecast."""
-        recent: dict[str, list[float]] = {}
-        for year in range(origin + 1 - self.recent_f, origin + 1):
-            f = seen[year].select("f") if year in seen else None
-            for area, value in zip(f.area, f.value[0], strict=True) if f else ():
-                if not np.isnan(value):
-                    recent.setdefault(str(area), []).append(value)
-        if not recent:
+        """The F of the last years before the origin, so that no later mean enters the forecast.
+
+        An area with no observed F keeps the F that the stock had in those years.
+        """
+        years = [year for year in seen if origin - self.recent_f < year <= origin]
+        if all(np.isnan(seen[year].select("f").value).all() for year in years):
             return {}
-        means = {area: float(np.mean(values)) for area, values in recent.items()}
-        return _phases.fishing_at(experiment, self._phases(experiment)[1].name, means)
+        summaries = _phases.messages(whole, StockSummary, self.phase, self._stock(experiment))
+        areas = summaries[origin].area
+        observed = _phases.observed({year: seen[year] for year in years}, "f", areas)
+        applied = _phases.modelled({year: summaries[year] for year in years}, "f").mean(axis=1)
+        f = np.nanmean(np.where(np.isnan(observed).all(axis=0), applied, observed), axis=0)
+        by_area = dict(zip(areas.tolist(), f.tolist(), strict=True))
+        return _phases.fishing_at(experiment, self._phases(experiment)[1].name, by_area)
 
 
 def _scored(variant: str, ensembles: Array, past: Array, future: Array) -> Iterator[dict[str, Any]]:

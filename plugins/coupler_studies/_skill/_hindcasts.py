@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, parameter
+from coupler import Experiment, InputError, parameter, warn
 from coupler_interfaces import Observation, StockSummary
 from coupler_studies import _phases
 from coupler_studies._skill._scores import Quantity, cost, rating
@@ -58,8 +58,19 @@ class Skill:
         if not scores:
             cause = f'phase "{self.phase}" has no {_LEAST_YEARS} years of observations that vary.'
             raise InputError(cause, "Check their years and area names.", parameter="phase")
+        self._warn_of_assimilation(experiment)
         experiment.table("skill", pd.DataFrame(scores))
         experiment.table("skill_series", series)
+
+    def _warn_of_assimilation(self, experiment: Experiment) -> None:
+        for variant in experiment.variants:
+            movers = _phases.assimilators(experiment.of_variant(variant), self.phase)
+            if movers and variant not in self.assimilated:
+                warn(
+                    f'"{movers[0]}" moves the stock of "{variant}" towards the observations, which '
+                    "flatters its scores. To mark them as trivial, say what it is given: "
+                    f"assimilated: {{{variant}: [...]}}."
+                )
 
     def _pairs(self, experiment: Experiment, variant: str) -> Iterator[dict[str, Any]]:
         own = experiment.of_variant(variant)
@@ -70,8 +81,10 @@ class Skill:
         years = [year for year in summaries if year in observations]
         areas = next(iter(summaries.values())).area
         for quantity in self.quantities:
-            model = _phases.modelled({y: summaries[y] for y in years}, quantity).mean(axis=1)
             seen = _phases.observed({y: observations[y] for y in years}, quantity, areas)
+            if np.isnan(seen).all():
+                continue
+            model = _phases.modelled({y: summaries[y] for y in years}, quantity).mean(axis=1)
             for column, row in np.argwhere(~np.isnan(seen.T)):
                 yield {
                     "variant": variant,

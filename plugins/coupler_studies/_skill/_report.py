@@ -9,6 +9,7 @@ import pandas as pd
 
 from coupler import Results
 from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, panels
+from coupler_studies._labels import area_title
 from coupler_studies._skill._forecasts import MEAN, PERSISTENCE
 
 _NAMES = {"tsb": "TSB", "ssb": "SSB", "f": "F"}
@@ -137,7 +138,7 @@ def _scale_axis(panel: Any, quantity: str, area: str, largest: float) -> float:
     fixed = {"recruits": (1e9, "billions"), "f": (1, "per year")}
     size, unit = fixed.get(quantity) or mass_unit(largest)
     label = f"{_NAMES.get(quantity, quantity.capitalize())} ({unit})"
-    panel.set(title=area if len(area) > 3 else f"Area {area}", xlabel="Year", ylabel=label)
+    panel.set(title=area_title(area), xlabel="Year", ylabel=label)
     panel.locator_params(axis="x", integer=True, nbins=5)
     return size
 
@@ -146,8 +147,9 @@ def _verdict(means: pd.DataFrame, variant: str) -> str:
     overall = means.groupby("variant")[["mase", "coverage"]].mean()
     quantity = _NAMES.get(means.quantity.iloc[0], means.quantity.iloc[0])
     whose = "" if variant == "base" else f" in {variant}"
+    leads = f"1 to {means.lead.max()} years" if means.lead.max() > 1 else "one year"
     return (
-        f"Forecasts of {quantity}{whose}, 1 to {means.lead.max()} years ahead, have a MASE of "
+        f"Forecasts of {quantity}{whose}, {leads} ahead, have a MASE of "
         f"{overall.mase[variant]:.2f}, against {overall.mase[PERSISTENCE]:.2f} for persistence and "
         f"{overall.mase[MEAN]:.2f} for the past mean; lower is better. Their 90% intervals hold "
         f"{overall.coverage[variant]:.0%} of the outcomes."

@@ -7,7 +7,7 @@ import yaml
 
 import coupler
 from coupler import InputError, parameter
-from coupler_interfaces import Observation, StockState, StockSummary, Year
+from coupler_interfaces import Biomass, Observation, StockSummary, Year
 
 START = {"a": 100.0, "b": 100.0, "c": 7.0}
 
@@ -17,7 +17,7 @@ class Seesaw:
     """Biomass alternates about each area's level."""
 
     level: dict[str, float] = parameter(attrs.Factory(START.copy), "Mean biomass")
-    swing: float = parameter(0.1, "Coefficient of variation")
+    swing: float = parameter(0.1, "Coefficient of variation", range=(0, 1))
     grams: float = parameter(1.0, "Weight gained in a year")
     idle: float = parameter(1.0, "Without effect")
 
@@ -44,7 +44,7 @@ class Seen:
 
 @attrs.frozen
 class Nudge:
-    def step(self, now: Year, seen: Observation) -> StockState:
+    def step(self, now: Year, seen: Observation) -> Biomass:
         raise AssertionError("must not run")
 
 
@@ -117,6 +117,7 @@ def test_doubtful_fits_are_pointed_out(run):
         ({"fit.parameters": {"stock.level": {"low": 0, "high": 1}}}, "with a real value"),
         ({"fit.parameters": {"stock.swing": {"low": 0.5, "high": 1}}}, "starts at 0.1, outside"),
         ({"fit.parameters": {"stock.swing": {"low": 1, "high": 1}}}, "not above low"),
+        ({"fit.parameters": {"stock.swing": {"low": 0, "high": 2}}}, "swing.* 2"),
         ({"fit.parameters": {"past.years": {"low": 0, "high": 1}}}, "not start at a component"),
         ({"fit.phase": "future"}, 'no phase "future"'),
         ({"past.run": ["stock"]}, "nothing gives Observation"),

@@ -6,6 +6,7 @@ from scipy import stats
 import coupler
 from coupler import History, InputError, Next, Random
 from coupler_interfaces import (
+    Biomass,
     Environment,
     Fishing,
     Memory,
@@ -21,7 +22,7 @@ RATES, CAPACITY = np.array([0.54, 1.06]), 1000.0
 
 
 @contract
-class Biomass(Memory):
+class Stock(Memory):
     tonnes: np.ndarray = variable("member area", "Biomass", "t")
 
 
@@ -29,26 +30,35 @@ class Biomass(Memory):
 class Schaefer:
     """Sustains F K (1 - F / r): MSY is r K / 4, at F = r / 2."""
 
-    def start(self) -> Biomass:
-        return Biomass(tonnes=[CAPACITY, CAPACITY])
+    def start(self) -> Stock:
+        return Stock(tonnes=[CAPACITY, CAPACITY])
 
-    def step(self, now: Year, own: Biomass, fishing: Fishing) -> tuple[Next[Biomass], StockSummary]:
+    def step(self, now: Year, own: Stock, fishing: Fishing) -> tuple[Next[Stock], StockSummary]:
         f, tsb = fishing.f_for("ab"), own.tonnes
-        after = Biomass(tonnes=tsb * np.exp(RATES * (1 - tsb / CAPACITY) - f))
+        after = Stock(tonnes=tsb * np.exp(RATES * (1 - tsb / CAPACITY) - f))
         return after, StockSummary(area=["a", "b"], tsb=tsb, catch=f * tsb, f=f)
 
 
+MSY = {
+    "components": {"stock": {"use": "x"}, "fleet": {"use": "fixed-f", "f": 0.1, "multiplier": 3}},
+    "phases": {"main": {"years": 2, "run": ["stock", "fleet"]}},
+    "studies": {"msy": {"use": "msy", "max_f": 1.2, "f_step": 0.05, "relaxation": 300}},
+}
+
+
+def test_a_step_of_f_that_hides_the_maximum_is_pointed_out(plugin):
+    """At 0.5, area a is nearly gone, yet that is its best level."""
+    coarse = {"msy.f_step": 0.5, "msy.relaxation": 50}
+    results = coupler.run(MSY, set=coarse, plugins=[plugin(x=Schaefer)], quiet=True)
+    assert any('"a" is highest at the lowest F' in note.text for note in results.notes)
+
+
 def test_msy_and_collapse_are_those_of_the_schaefer_model(plugin, tmp_path):
-    """F_MSY lies between the levels tried, and the catch is a tenth of MSY at 0.974 r."""
-    config = {
-        "components": {
-            "stock": {"use": "x"},
-            "fleet": {"use": "fixed-f", "fishing_mortality": 0.1},
-        },
-        "phases": {"main": {"years": 2, "run": ["stock", "fleet"]}},
-        "studies": {"msy": {"use": "msy", "max_f": 1.2, "f_step": 0.05, "relaxation": 300}},
-    }
-    results = coupler.run(config, tmp_path, plugins=[plugin(x=Schaefer)], quiet=True)
+    """F_MSY lies between the levels tried, and the catch is a tenth of MSY at 0.974 r.
+
+    The fleet's own F and multiplier play no part.
+    """
+    results = coupler.run(MSY, tmp_path, plugins=[plugin(x=Schaefer)], quiet=True)
     points = results.table("msy_summary")[:2]
     assert points.f_msy.values == pytest.approx(RATES / 2)
     assert points.msy_t.values == pytest.approx(RATES * CAPACITY / 4)
@@ -87,9 +97,15 @@ class Peeker:
         return StockSummary(area=["a"], tsb=tsb, catch=fishing.f_for("a"), f=fishing.f_for("a"))
 
 
+@attrs.frozen
+class Nudge:
+    def step(self, now: Year, seen: Observation) -> Biomass:
+        return Biomass(area=["a"], tsb=seen.by_area("tsb", "a"))
+
+
 @pytest.fixture
-def study(plugin, tmp_path):
-    def run(settings, **more):
+def study(plugin):
+    def run(settings, out=None, **more):
         config = {
             "components": {
                 "truth": {"use": "truth"},
@@ -103,17 +119,17 @@ def study(plugin, tmp_path):
             },
             "studies": {"it": settings},
         }
-        plugins = [plugin(truth=Truth, peeker=Peeker)]
-        return coupler.run(config | more, tmp_path, plugins=plugins, quiet=True)
+        plugins = [plugin(truth=Truth, peeker=Peeker, nudge=Nudge)]
+        return coupler.run(config | more, out, plugins=plugins, quiet=True)
 
     return run
 
 
-def test_the_cost_is_the_mean_error_over_the_observed_spread(study):
+def test_the_cost_is_the_mean_error_over_the_observed_spread(study, tmp_path):
     """Twelve years in steps of 10 have a standard deviation of 10 sqrt(143 / 12)."""
     variants = {"exact": {}, "off": {"stock.bias": 50}, "given": {"stock.bias": 1}}
     settings = {"use": "skill", "quantities": ["tsb"], "assimilated": {"given": ["tsb"]}}
-    table = study(settings, variants=variants).table("skill")
+    table = study(settings, tmp_path, variants=variants).table("skill")
     spread = 10 * np.sqrt(143 / 12)
     assert table.cf.values == pytest.approx(np.array([0, 50, 1]) / spread)
     assert table.rating.tolist() == ["trivial", "good", "trivial"]
@@ -121,9 +137,22 @@ def test_the_cost_is_the_mean_error_over_the_observed_spread(study):
     assert table.cf_of_last_year.values == pytest.approx(10 / spread)
 
 
-def test_a_forecast_can_read_nothing_after_its_origin(study):
+def test_a_quantity_that_neither_side_has_is_not_scored(study):
+    """The default quantities then serve a model without recruits."""
+    assert study({"use": "skill"}).table("skill").quantity.tolist() == ["tsb"]
+
+
+def test_assimilation_that_is_not_declared_is_pointed_out(study):
+    nudged = {"nudge": {"use": "nudge"}, "reanalysis.run": ["truth", "stock", "fleet", "nudge"]}
+    variants = {"free": {}, "declared": nudged, "silent": nudged}
+    notes = study({"use": "skill", "assimilated": {"declared": ["tsb"]}}, variants=variants).notes
+    (text,) = (note.text for note in notes if "flatters" in note.text)
+    assert 'the stock of "silent"' in text
+
+
+def test_a_forecast_can_read_nothing_after_its_origin(study, tmp_path):
     """A model that would cheat if it could does no better than persistence: MASE is the lead."""
-    results = study({"use": "forecast-skill", "leads": 3})
+    results = study({"use": "forecast-skill", "leads": 3}, tmp_path)
     scores = results.table("forecast_skill").set_index(["variant", "lead"])
     assert scores.mase["base"].tolist() == scores.mase["persistence"].tolist() == [1, 2, 3]
     assert scores.forecasts["base"].tolist() == [4, 3, 2]
@@ -139,6 +168,32 @@ def test_a_forecast_fishes_at_the_f_of_the_years_before_its_origin(study):
     forecasts = study({"use": "forecast-skill", "quantities": ["f"]}).table("forecasts")
     own = forecasts[forecasts.variant == "base"]
     assert own.forecast.values == pytest.approx((own.origin.values - 1) / 1e4)
+
+
+def test_a_stock_with_no_observed_f_keeps_its_own_in_the_forecast(plugin):
+    """Only area a has an observed F, and only b is scored: it goes on as it would have."""
+
+    @attrs.frozen
+    class Partial:
+        def step(self, now: Year) -> Observation:
+            return Observation(quantity=["f", "tsb"], area=["a", "b"], value=[0.2, now.year])
+
+    config = {
+        "components": {
+            "stock": {"use": "x"},
+            "seen": {"use": "partial"},
+            "fleet": {"use": "fixed-f", "f": {"b": 0.3, "a": 0.1}},
+        },
+        "phases": {
+            "reanalysis": {"years": "2000-2004", "run": ["stock", "seen", "fleet"]},
+            "forecast": {"years": 1, "run": ["stock", "fleet"]},
+        },
+        "studies": {"it": {"use": "forecast-skill", "origins": "2002-2002", "leads": 2}},
+    }
+    results = coupler.run(config, plugins=[plugin(x=Schaefer, partial=Partial)], quiet=True)
+    forecast = results.table("forecasts").query("variant == 'base' and lead == 2").forecast
+    tsb = results.table("stock").query("year == 2004 and area == 'b'").tsb_t
+    assert forecast.item() == pytest.approx(tsb.item())
 
 
 def test_origins_must_lie_within_the_observations(study):
