@@ -35,8 +35,8 @@ class Drift:
         self.settings, self.span = settings, span
         self.steps = round(span.days * settings.steps_per_day)
         self._frame = functools.lru_cache(1)(ocean.__getitem__)
-        warm = bool(has_eggs or settings.larval_growth or settings.larval_mortality)
-        self.sea = sea = Sea(self._frame(span.first), settings, span.direction, warm)
+        needs_temperature = bool(has_eggs or settings.larval_growth or settings.larval_mortality)
+        self.sea = sea = Sea(self._frame(span.first), settings, span.direction, needs_temperature)
         self.banks = sea.grid.add_habitat(habitat)
         key = int(random.generator("walk").integers(2**63))
         self._physics = _tables.physics(settings, key, sea.constant_diffusivity, sea.layered)

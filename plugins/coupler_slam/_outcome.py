@@ -26,9 +26,8 @@ def connectivity(drift: Drift, larvae: Array, cells: int) -> tuple[Transport, Su
         settled, destination = larvae[numbers], np.empty(len(numbers), np.int64)
         find_habitats(drift.sea.water, drift.banks, settled, destination)
         alive, days = np.exp(-settled["hazard"].astype(float)), _days_adrift(drift, settled)
-        parts.append(
-            _totals(destination * cells + numbers // per_cell, [days * 0 + 1, alive, days])
-        )
+        source = numbers // per_cell
+        parts.append(_totals(destination * cells + source, [np.ones(len(numbers)), alive, days]))
     pair, (count, alive, days) = _totals(
         np.concatenate([pairs for pairs, _ in parts]), np.hstack([sums for _, sums in parts])
     )

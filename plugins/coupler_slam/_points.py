@@ -6,7 +6,7 @@ from pathlib import Path
 
 import attrs
 
-from coupler import InputError, Phase, Random, Stream, parameter
+from coupler import InputError, Phase, Random, Stream, parameter, warn
 from coupler.tables import TableOptions, read_table
 from coupler_interfaces import Array, Day, Habitat, MonthDay, OceanFrame, Year
 from coupler_slam._contracts import LarvalFate, Particles, Tracks
@@ -54,7 +54,10 @@ class SlamPoints(Drifting):
         table = read_table(self.file, self.table)
         lon = table.column("lon", "longitude").numbers(range=(-180, 360))
         lat = table.column("lat", "latitude").numbers(range=(-90, 90))
-        depth, length = table.find("depth"), table.find("length") if self.larval_growth else None
+        depth, length = table.find("depth"), table.find("length")
+        if length is not None and self.larval_growth is None:
+            warn(f"The lengths in {self.file.name} are not used, since there is no larval_growth.")
+            length = None
         lengths = (self.hatch_length or 0, self.longest)
         return Points(
             lon,
@@ -80,7 +83,9 @@ class SlamPoints(Drifting):
         depth = self.hatch_depth if points.depth is None else points.depth
         places = random.generator("places")
         larvae = at_points(drift.sea.grid, points.lon, points.lat, depth, self.per_point, places)
-        usual = (self.backward and self.settlement_length) or self.hatch_length or 0
+        usual = self.hatch_length or 0
+        if self.backward and self.settlement_length:
+            usual = self.settlement_length
         lengths = usual if points.length is None else points.length[:, None]
         larvae["length"].reshape(-1, self.per_point)[:] = lengths
         recorder = drift.run(larvae, self.tracks_in(now, phase))

@@ -22,11 +22,13 @@ _NODES_PER_TASK = 50_000
 class Sea:
     """The kernel's view of an ocean. The field has two slots, which frames take in turn."""
 
-    def __init__(self, first: OceanFrame, settings: Drifting, direction: int, warm: bool) -> None:
+    def __init__(
+        self, first: OceanFrame, settings: Drifting, direction: int, needs_temperature: bool
+    ) -> None:
         self._ocean_grid, self._settings = first.grid, settings
         self._seconds = f4(direction * settings.time_step * 60)
         self.layered = len(first.grid.level_depth) > 1
-        self._used = _fields_to_use(first, settings, warm, self.layered)
+        self._used = _fields_to_use(first, settings, needs_temperature, self.layered)
         self.has_temperature = "temperature" in self._used or settings.temperature is not None
         self.grid = grid = Grid(first.grid)
         field = aligned_zeros((*grid.cells.shape, len(grid.common), 2, 4), np.float32)
@@ -88,14 +90,16 @@ class Sea:
                 raise InputError(cause, "Give the same fields on every day.")
 
 
-def _fields_to_use(frame: OceanFrame, settings: Drifting, warm: bool, layered: bool) -> set[str]:
+def _fields_to_use(
+    frame: OceanFrame, settings: Drifting, needs_temperature: bool, layered: bool
+) -> set[str]:
     """The fields that the drift reads. Says in the report what stands in for those it lacks."""
     used = {"u", "v"}
     if settings.temperature is not None:
         stand_in(f"Larvae meet a constant temperature of {settings.temperature:g} °C.")
     elif frame.temperature is not None:
         used.add("temperature")
-    elif warm:
+    elif needs_temperature:
         cause = "growth, mortality and eggs need temperature, and the ocean has none."
         remedy = "Give the ocean a file of temperature, or set a constant here."
         raise InputError(cause, remedy, parameter="temperature")
@@ -108,10 +112,9 @@ def _fields_to_use(frame: OceanFrame, settings: Drifting, warm: bool, layered: b
     if not layered:
         note("The ocean has one level, so larvae meet the same current at every depth.")
         return used
-    held = settings.larval_behaviour != "passive"
     if frame.w is not None:
         used.add("w")
-    elif not held:
+    elif settings.larval_behaviour == "passive":
         note(
             "The ocean has no vertical current, so only mixing and the bed change a larva's depth."
         )

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import datetime as dt
 import math
-from typing import Literal
+from typing import ClassVar, Literal
 
 import attrs
 
 from coupler import InputError, Phase, parameter, trait
 from coupler_interfaces import Day, Year
-from coupler_slam._traits import Behaviour, Function, Growth, Mortality
+from coupler_slam._traits import Behaviour, DailyMigration, Function, Growth, Mortality
 
 MINUTES_PER_DAY = 1440
 BYTES_PER_LARVA = 90
@@ -45,6 +45,8 @@ class Span:
 @attrs.frozen
 class Drifting:
     """Physics, larval biology and what to record."""
+
+    independent_members: ClassVar[bool] = True
 
     scheme: Literal["euler", "rk2", "rk4"] = parameter("rk4", "Advection scheme")
     time_step: float = parameter(
@@ -108,8 +110,6 @@ class Drifting:
     track_interval: float = parameter(24.0, "Time between a track's points", units="hour", above=0)
     track_year: int | None = parameter(None, "Year of the tracks; the phase's first if not given")
 
-    independent_members = True
-
     def __attrs_post_init__(self) -> None:
         if not is_whole(MINUTES_PER_DAY / self.time_step):
             cause = f"a day is not a whole number of steps of {self.time_step:g} minutes."
@@ -121,6 +121,8 @@ class Drifting:
             self._require("food limitation", "larval_growth")
         if self.larval_mortality is not None:
             self._require("mortality", "hatch_length")
+        if isinstance(self.larval_behaviour, DailyMigration) and self.larval_behaviour.from_length:
+            self._require("migration from a length", "hatch_length")
         if self.larval_growth is not None:
             self._check_lengths()
 
@@ -134,13 +136,17 @@ class Drifting:
         self._require("growth", "hatch_length", "settlement_length")
         name = "settlement_length"
         if self.settlement_rule == "flexible":
-            self._require("flexible settlement", name := "settlement_window")
+            name = "settlement_window"
+            self._require("flexible settlement", name)
         ready, overdue = self.settling_lengths
         if not (self.hatch_length or 0) < ready <= overdue:
             cause = f"larvae hatch at {self.hatch_length:g} mm, and must grow before they settle."
             raise InputError(cause, "Give greater lengths, the shorter first.", parameter=name)
 
     def check(self, phase: Phase) -> None:
+        from coupler_slam._tables import biology
+
+        biology(self, 1)  # tabulating the species' functions refuses those that fail
         if self.tracks and self.track_year not in (None, *phase.years):
             cause = f"{self.track_year} is not a year of this phase."
             remedy = f"Give one from {phase.years[0]} to {phase.years[-1]}."

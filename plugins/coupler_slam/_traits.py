@@ -19,14 +19,14 @@ Function: TypeAlias = Callable[[Array, Array], Array]
 
 @attrs.frozen
 class Growth:
-    """dL/dt = exp(log_rate + per_degree T) (L / reference_length)^exponent (1 - L / longest)."""
+    """dL/dt = exp(log_rate + per_degree T) (L / reference_length)^exponent (1 - L / L∞)."""
 
     log_rate: float = parameter(help="Logarithm of growth in mm per day at 0 °C")
     per_degree: float = parameter(0.0, "Rise of that logarithm with temperature", units="degC-1")
     exponent: float = parameter(0.0, "Power of length")
     reference_length: float = parameter(1.0, "Length that scales the power", units="mm", above=0)
     asymptotic_length: float | None = parameter(
-        None, "Length at which growth ends", units="mm", above=0
+        None, "L∞: length at which growth ends", units="mm", above=0
     )
 
     def __call__(self, length: Array, temperature: Array) -> Array:

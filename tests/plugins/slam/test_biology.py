@@ -184,9 +184,16 @@ def test_biology_that_cannot_be_used_is_refused(ocean, slam, bank, settings, par
         ({"hatch_date": "1 Jun to 10 Jul"}, "until the settlement_deadline"),
         ({"egg_date": "1 Jan", "egg_duration": None}, "egg stage needs"),
         ({"larval_growth": None}, "larval_growth"),
+        ({"larval_growth": {"log_rate": 0, "per_degree": 2}}, "Make it finite"),
     ],
 )
 def test_settings_that_contradict_each_other_are_refused(settings, words):
     """This happens before anything runs."""
     with pytest.raises(InputError, match=words):
-        coupler.build(Slam, "sandeel", **settings)
+        coupler.build(Slam, "sandeel", **settings).check(coupler.Phase("drift", range(2001, 2002)))
+
+
+def test_particles_without_a_length_cannot_migrate_from_one(ocean, drift):
+    behaviour = {"day": 40, "night": 5, "from_length": 10}
+    with pytest.raises(InputError, match="hatch_length: migration from a length needs"):
+        drift(ocean(), 2, 56, days=1, larval_behaviour=behaviour)

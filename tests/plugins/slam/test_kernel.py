@@ -44,13 +44,27 @@ def test_the_kernel_is_portable_and_compiles_once(tmp_path):
         "NUMBA_DEBUG_CACHE": "1",
     }
 
-    def run(tests):
-        command = [sys.executable, "-m", "pytest", "-qs", Path(__file__).parent, "-k", tests]
+    def run(*tests):
+        command = [
+            sys.executable,
+            "-m",
+            "pytest",
+            "-qs",
+            *(Path(__file__).parent / t for t in tests),
+        ]
         done = subprocess.run(command, env=os.environ | generic, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout[-3000:]
         return done.stdout
 
-    assert "data saved" in run("vector_code or converges or drift_times or no_bit or 2kt")
-    again = run("no_bit")
+    every_process = "test_transport.py::test_threads_and_tracks_change_no_bit"
+    assert "data saved" in run(
+        "test_kernel.py::test_the_vector_code_is_linear_interpolation",
+        "test_advection.py::test_each_scheme_converges_at_its_order[rotation-41-rk4]",
+        "test_biology.py::test_drift_times_are_those_of_the_growth_model",
+        "test_mixing.py::test_spread_is_2kt_along_each_axis",
+        "test_mixing.py::test_a_release_converges_to_the_diffusion_equation[parabolic-0.125]",
+        every_process,
+    )
+    again = run(every_process)
     assert "data loaded" in again
     assert "data saved" not in again
