@@ -40,4 +40,5 @@ studies:
       production: {perturb: {perturbed: true}}
     b_lim: {file: data:assessments/SAG_complete_NrS.csv, stocks: *stocks}
     last_year: 2050
+    perturbed_runs: 500  # a few production models collapse, and their share decides its variance
     sampler: {chains: 2, draws: 500}

@@ -15,6 +15,7 @@ from coupler_multimodel._evidence import Runs, Series
 _BATCH = 25  # members of one trial: few enough to stay in the processor's cache
 _COLLAPSE = 1e-3  # of a simulator's lowest SSB in the config's own run
 _LEAST_VARIANCE = 1e-8
+_ROUGH = 1 / 3  # the standard error of a variance in Σ_k, as a share of it
 _STEADY = 0.01  # the most that log SSB may still change in the last year
 
 
@@ -125,7 +126,18 @@ class Simulator:
         if np.linalg.eigvalsh(covariance)[0] < _LEAST_VARIANCE:
             cause = f'the perturbed runs of "{self.name}" do not vary in every species.'
             raise InputError(cause, 'Give it a "perturb" that makes its members differ.')
+        self._warn_if_rough((deviation**2).mean(axis=0))
         return Series(self.species, self._years, np.log(self._own), covariance)
+
+    def _warn_if_rough(self, squares: Array) -> None:
+        """A few members that collapse can decide a variance, and so the simulator's weight."""
+        errors = squares.std(axis=0, ddof=1) / np.sqrt(len(squares)) / squares.mean(axis=0)
+        if rough := [one for one, by in zip(self.species, errors, strict=True) if by > _ROUGH]:
+            warn(
+                f"The parameter variance of {', '.join(rough)} in {self.name} has a Monte Carlo "
+                f"error of up to {errors.max():.0%}, so the risks depend on the seed. "
+                "Raise perturbed_runs."
+            )
 
 
 def perturbed_run(

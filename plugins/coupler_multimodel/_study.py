@@ -72,7 +72,7 @@ class Multimodel:
         range=(0, 100),
     )
     last_year: int | None = parameter(None, "Last year of the components' runs that is fitted")
-    perturbed_runs: int = parameter(50, "Members from which Σ_k is found", range=(3, 10_000))
+    perturbed_runs: int = parameter(200, "Members from which Σ_k is found", range=(3, 10_000))
     design: Design = parameter(Design(), "The components' runs over F")
     priors: Priors = parameter(Priors(), "The priors")
     sampler: Sampler = parameter(Sampler(), "How long to sample")

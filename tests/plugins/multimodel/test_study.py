@@ -86,6 +86,17 @@ def test_a_long_term_that_has_not_settled_is_warned_of(toys, monkeypatch):
         assert any("SSB of b still changes by up to 49%" in one.text for one in notes) == is_moving
 
 
+@pytest.mark.parametrize(("members", "is_rough"), [(200, False), (3, True)])
+def test_a_parameter_variance_from_too_few_members_is_warned_of(
+    toys, monkeypatch, members, is_rough
+):
+    """It sets the simulator's weight in the ensemble."""
+    monkeypatch.setattr("coupler_multimodel._analysis.analyse", lambda *given: None)
+    config = models(perturbed_runs=members, last_year=2001)
+    notes = coupler.run(config, plugins=toys, quiet=True).notes
+    assert any("Raise perturbed_runs" in one.text for one in notes) == is_rough
+
+
 def test_tables_become_evidence(tmp_path, monkeypatch):
     """Columns are matched by name, units are converted, and runs come from a table too."""
     f = np.random.default_rng(1).uniform(0, 2, (25, 2))
