@@ -66,6 +66,9 @@ class BmiModel:
                 if name not in kind.variables():
                     cause = f'{kind.__name__} has no field "{name}".'
                     raise InputError(cause, suggest(name, kind.variables()), parameter=key)
+        if self.constants and self.gives == "Environment":
+            cause = "an Environment has no other fields."
+            raise InputError(cause, "Leave this setting out.", parameter="constants")
 
     def ports(self) -> dict[str, Any]:
         gives: Any = contract_called(self.gives, "gives")
@@ -93,9 +96,10 @@ class BmiModel:
                 ("set", self.set, settable),
                 ("get", self.get.values(), readable),
             ):
-                for name in [name for name in names if name not in known]:
-                    cause = f'the model has no such variable as "{name}".'
-                    raise InputError(cause, suggest(name, known), parameter=key)
+                for name in names:
+                    if name not in known:
+                        cause = f'the model has no such variable as "{name}".'
+                        raise InputError(cause, suggest(name, known), parameter=key)
             self._duration(model, needed[0])
         finally:
             model.finalize()
@@ -132,24 +136,29 @@ class BmiModel:
         days = (now.last - now.first).days + 1
         if units.lower() in ("a", "y", "yr", "year", "years"):
             return days / _DAYS_PER_YEAR if self.period == "day" else 1 / now.per_year
+        if units.lower() in ("month", "months") and self.period != "day":
+            return 12 / now.per_year
         return float(_converted(np.array(float(days)), "day", units, "advance"))
 
     def _to_tell(self, given: Contract | None, model: Any, members: int) -> Array:
         rows = [np.empty((members, 0))]
         for name, source in self.set.items():
             assert given is not None
+            known = given.indicator if isinstance(given, Environment) else given.arrays()
+            if source not in known:
+                cause = f'its input has no "{source}".'
+                raise InputError(cause, suggest(source, known), parameter="set")
             if isinstance(given, Environment):
                 values = given[source][:, None]
             else:
                 declared, values = given.variables()[source], given.arrays()[source]
                 values = values.reshape(len(values) if "member" in declared.dims else 1, -1)
                 values = _converted(values, declared.units, model.get_var_units(name), "set")
-            if values.shape[1] not in (1, _size(model, name)):
-                cause = (
-                    f'"{source}" has {values.shape[1]} values, and "{name}" {_size(model, name)}.'
-                )
+            size = _size(model, name)
+            if values.shape[1] not in (1, size):
+                cause = f'"{source}" has {values.shape[1]} values, and "{name}" {size}.'
                 raise InputError(cause, "Give the model a grid of that size.", parameter="set")
-            rows.append(np.broadcast_to(values, (members, _size(model, name))))
+            rows.append(np.broadcast_to(values, (members, size)))
         return np.concatenate(rows, axis=1)
 
     def _tell(self, model: Any, values: Array) -> None:
@@ -161,17 +170,7 @@ class BmiModel:
         read = {key: np.stack([_value(m, name) for m in models]) for key, name in self.get.items()}
         kind = contract_called(self.gives, "gives")
         if kind is Environment:
-            # This component is spliced into the link, so what it was given passes on.
-            passed = (
-                {str(k): given[k] for k in given.indicator}
-                if isinstance(given, Environment)
-                else {}
-            )
-            means = passed | {
-                key: np.array([row.mean() for row in rows]) for key, rows in read.items()
-            }
-            value = np.stack(np.broadcast_arrays(*means.values()), axis=1)
-            return Environment(indicator=np.array(list(means)), value=value)
+            return _indicators(read, given)
         fields = dict(self.constants)
         for key, values in read.items():
             declared, name = kind.variables()[key], self.get[key]
@@ -180,6 +179,17 @@ class BmiModel:
             values = values.reshape(len(models), *_shape(models[0], name, rank))
             fields[key] = values if "member" in declared.dims else values[0]
         return kind.from_arrays(fields)
+
+
+def _indicators(grids: dict[str, Array], given: Contract | None) -> Environment:
+    """Each grid's mean. The component is spliced into the link, so what it was given passes on."""
+    means = {}
+    if isinstance(given, Environment):
+        means = {str(name): given[name] for name in given.indicator}
+    for name, by_member in grids.items():
+        means[name] = np.array([grid.mean() for grid in by_member])
+    value = np.stack(np.broadcast_arrays(*means.values()), axis=1)
+    return Environment(indicator=np.array(list(means)), value=value)
 
 
 def _size(model: Any, name: str) -> int:

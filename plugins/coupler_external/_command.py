@@ -111,6 +111,9 @@ class Command:
         except subprocess.TimeoutExpired:
             cause = f"{self.program} did not end within {self.timeout:g} s"
             raise RunError(cause, 'Raise "timeout" if it needs longer.') from None
+        except OSError as error:
+            cause = f"{self.program} cannot be started ({error.strerror})"
+            raise RunError(cause, 'A script goes under "script", after its interpreter.') from None
         if done.returncode:
             said = done.stdout.decode(errors="replace").strip().splitlines()[-15:]
             cause = f"{self.program} ended with status {done.returncode}"

@@ -46,7 +46,7 @@ def read(kind: type[Contract], path: Path) -> Contract:
     _check_spelling(kind, list(columns))
     declared = {name: one for name, one in kind.variables().items() if name in columns}
     dims = {dim for one in declared.values() for dim in one.dims}
-    index = {dim: _positions(columns.get(dim), len(table)) for dim in dims}
+    index = {dim: _positions(columns.get(dim), len(table), dim not in declared) for dim in dims}
     arrays = {}
     for name, one in declared.items():
         column = columns[name]
@@ -65,14 +65,20 @@ def _check_spelling(kind: type[Contract], headers: list[str]) -> None:
             raise ContractError(f'its column "{header}" must be called "{near[0]}", or left out')
 
 
-def _positions(column: Column | None, rows: int) -> Array:
-    """Each row's place along a dimension. Counts are sorted, and names keep their order."""
+def _positions(column: Column | None, rows: int, is_count: bool) -> Array:
+    """Each row's place along a dimension. Numbers are sorted, and names keep their order."""
     if column is None:
         return np.zeros(rows, int)
     cells = column.text()
     labels = list(dict.fromkeys(cells))
-    if all(label.isdecimal() for label in labels):
-        labels.sort(key=int)
+    try:
+        numbers = sorted(map(float, labels))
+    except ValueError:
+        pass
+    else:
+        labels.sort(key=float)
+        if is_count and numbers != list(range(1, len(numbers) + 1)):
+            raise ContractError(f'its column "{column.header}" must count from 1, without gaps')
     places = {label: place for place, label in enumerate(labels)}
     return np.array([places[cell] for cell in cells])
 

@@ -1,7 +1,7 @@
 """Transport matrices that another tool wrote."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -56,7 +56,9 @@ class TransportFile:
             raise InputError(
                 f"there is no matrix for {', '.join(lacking)}.", remedy, parameter="files"
             )
-        note(f"Larval transport was read from {self.files[0].name}, with {self.rows}s as rows.")
+        source = self.files[0].name if len(self.files) == 1 else f"{len(self.files)} files"
+        serves = "one matrix for every year" if None in years else "a matrix for each year"
+        note(f"Larval transport was read from {source}: {serves}, with {self.rows}s as rows.")
 
     def step(self, now: Year, matrices: _Matrices) -> Transport:
         return matrices.by_year[now.year if now.year in matrices.by_year else None]
@@ -88,14 +90,7 @@ class TransportFile:
         has_names = table.row_names is None and len(columns) == len(table) + 1
         if table.row_names is not None or has_names:
             names, headers, _ = table.matrix()
-            if set(names) == set(headers) and names != headers:
-                raise table.error(
-                    None, "rows and columns are in different orders.", "Sort them alike."
-                )
-            numbers = [int(name) for name in names if name.isdecimal()]
-            if len(numbers) == len(names) and numbers != sorted(numbers):
-                remedy = "Sort rows and columns by number, so that 10 follows 9 and not 1."
-                raise table.error(None, "its cells are numbered out of order.", remedy)
+            _check_order(names, headers, path)
         yield None, np.column_stack([column.numbers() for column in columns[has_names:]])
 
     def _read_netcdf(self, path: Path) -> Iterator[tuple[int | None, Array]]:
@@ -109,7 +104,9 @@ class TransportFile:
             ) from None
         values = dataset[self._name(dataset, path)]
         times = [dim for dim in values.dims if str(dim).lower() in ("time", "year")]
-        first = next(str(dim) for dim in values.dims if dim not in times)
+        ends = [str(dim) for dim in values.dims if dim not in times]
+        first, last = ends[0], ends[-1]
+        _check_order(_labels(values[first]), _labels(values[last]), path)
         if first in _ENDS and first != self.rows:
             cause = f'the first dimension is called "{first}".'
             raise InputError(cause, f"Set it to {first}.", place=path, parameter="rows")
@@ -133,6 +130,24 @@ class TransportFile:
         raise InputError(
             cause, suggest(self.variable or "", names), place=path, parameter="variable"
         )
+
+
+def _labels(axis: Any) -> list[str]:
+    return [str(label) for label in axis.values.astype(str)]
+
+
+def _check_order(rows: Sequence[str], columns: Sequence[str], path: Path) -> None:
+    """Cells are matched by position, so labels that show another order are refused."""
+    if set(rows) == set(columns) and list(rows) != list(columns):
+        cause = "rows and columns are in different orders."
+        raise InputError(cause, "Sort them alike.", place=path)
+    for labels in (rows, columns):
+        parts = [found for label in labels if (found := re.fullmatch(r"(\D*)(\d+)", label))]
+        numbers = [int(found[2]) for found in parts]
+        is_numbered = len(parts) == len(labels) and len({found[1] for found in parts}) == 1
+        if is_numbered and numbers != sorted(numbers):
+            remedy = "Sort rows and columns by number, so that 10 follows 9 and not 1."
+            raise InputError("its cells are numbered out of order.", remedy, place=path)
 
 
 def _year_in_name(path: Path) -> int:

@@ -72,6 +72,8 @@ def test_wrong_names_and_units_are_refused(run, diffuser):
     """Metres are not tonnes."""
     with pytest.raises(InputError, match=f'Did you mean "{HEIGHT}"'):
         run(hill=diffuser | {"get": {"height": "topographic_elevation"}})
+    with pytest.raises(InputError, match='Did you mean "rain"'):
+        run(weather={"use": "weather"}, hill=diffuser | {"set": {HEIGHT: "rainn"}})
     with pytest.raises(InputError, match='"m" cannot be converted to "t"'):
         run(hill=diffuser | {"gives": "Advice", "get": {"tac": HEIGHT}})
 

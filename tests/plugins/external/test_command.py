@@ -75,6 +75,7 @@ def test_arguments_reach_the_program_as_written(run):
         (writing("tac\n-1"), 'field "tac" is -1'),
         (writing("tac\n1\n2"), "two values for one place"),
         (writing("member,area,tac\n1,a,1\n2,b,1"), "rows are missing"),
+        (writing("member,tac\n2,1"), "must count from 1"),
         (writing("Area,tac\na,1"), 'column "Area" must be called "area"'),
         (writing("quota\n1"), 'field "tac" of Advice is missing'),
     ],
@@ -83,6 +84,19 @@ def test_a_failing_program_stops_the_run_with_its_cause(run, rule, fault):
     """The component and year are named."""
     with pytest.raises(RunError, match=f'"rule".* at 2001.*{fault}'):
         run(rule=rule)
+
+
+def test_members_are_matched_by_their_numbers(run):
+    """Also when they are written with decimals, and out of order."""
+    results = run(rule=writing("member,tac\n3.0,30\n1.0,10\n2.0,20"))
+    assert results["main/rule.advice"].tac[0].values.ravel().tolist() == [10, 20, 30]
+
+
+def test_the_file_of_an_earlier_step_is_not_read_again(run):
+    """The program writes its advice in the first year only."""
+    once = "import os; os.environ['COUPLER_YEAR'] == '2001' and open('advice.csv', 'w').write"
+    with pytest.raises(RunError, match=r"at 2002.*did not write advice\.csv"):
+        run(rule=python(once + "('tac\\n1')"))
 
 
 def test_a_missing_program_is_refused_before_the_run(run):

@@ -84,11 +84,21 @@ def test_a_recording_of_another_run_is_replayed(run):
         run(seen=again | {"gives": "Advice"})
 
 
-def test_cells_sorted_as_text_are_refused(run):
+@pytest.mark.parametrize("cells", [[1, 10, 2], ["cell1", "cell10", "cell2"]])
+def test_cells_sorted_as_text_are_refused(run, cells):
     """R's table() puts cell 10 before cell 2, which is not the habitat's order."""
-    pd.DataFrame(T, [1, 10, 2], [1, 10, 2]).to_csv("t.csv")
-    with pytest.raises(InputError, match="numbered out of order"):
-        read(run, "t.csv")
+    pd.DataFrame(T, cells, cells).to_csv("t.csv")
+    xr.Dataset({"t": (("a", "b"), T)}, {"a": cells, "b": cells}).to_netcdf("t.nc")
+    for file in ("t.csv", "t.nc"):
+        with pytest.raises(InputError, match="numbered out of order"):
+            read(run, file)
+
+
+def test_rows_and_columns_in_different_orders_are_refused(run):
+    """Here one axis of a NetCDF file runs backwards."""
+    xr.Dataset({"t": (("a", "b"), T)}, {"a": list("zyx"), "b": list("xyz")}).to_netcdf("t.nc")
+    with pytest.raises(InputError, match="different orders"):
+        read(run, "t.nc")
 
 
 def test_a_recording_that_another_tool_rewrote_keeps_its_years(run):
