@@ -6,6 +6,7 @@ stand_ins: [The stock's parameters are fitted on the simplified North Sea. Calib
 
 components:
   ocean: {use: ocean-copernicus, margin: 200, max_depth: 150}
+  temperature: {season: 20 Feb to 30 Jun}  # or else the whole year is fetched
 
 phases:
   drift:    {years: 2010-2019}

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from coupler import Results, hookimpl
-from coupler_ocean import _files, _northsea
+from coupler_ocean import _files, _temperature
+from coupler_ocean._northsea import NorthSea
 
 if TYPE_CHECKING:
     from coupler.report import Section
@@ -16,7 +17,12 @@ COUPLER_API = 1
 
 @hookimpl
 def coupler_components() -> dict[str, type]:
-    return {**_northsea.COMPONENTS, **_files.COMPONENTS}
+    return {
+        "north-sea": NorthSea,
+        "ocean-temperature": _temperature.OceanTemperature,
+        "ocean-files": _files.OceanFiles,
+        "ocean-copernicus": _files.Copernicus,
+    }
 
 
 @hookimpl
@@ -26,4 +32,4 @@ def coupler_readers() -> dict[str, _files.Reader]:
 
 @hookimpl
 def coupler_report(results: Results) -> Iterable[Section]:
-    return _northsea.report(results)
+    return _temperature.report(results)

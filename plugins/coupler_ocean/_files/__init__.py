@@ -10,7 +10,7 @@ from coupler_ocean._files.component import OceanFiles
 from coupler_ocean._files.copernicus import Copernicus
 from coupler_ocean._files.recognise import is_gridded
 
-COMPONENTS = {"ocean-files": OceanFiles, "ocean-copernicus": Copernicus}
+__all__ = ["Copernicus", "OceanFiles", "Reader"]
 
 
 class Reader:

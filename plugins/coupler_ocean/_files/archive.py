@@ -118,8 +118,9 @@ class Archive:
         """Values by level, y and x, in the file's units."""
         variables = self.file(part.path).variables
         terms = [part.axes.read(variables[k], record, index, np.float32) for k in part.names]
-        if self.hints.fill_value is not None:
-            terms = [np.where(one == self.hints.fill_value, np.nan, one) for one in terms]
+        if (fill := self.hints.fill_value) is not None:
+            # To six digits, as it is printed by ncdump and in the message that asks for it.
+            terms = [np.where(abs(one - fill) <= 1e-5 * abs(fill), np.nan, one) for one in terms]
         return sum(terms[1:], terms[0])
 
     def _series(self, role: str, parts: list[Part]) -> Series:

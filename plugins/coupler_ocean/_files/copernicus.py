@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import itertools
 import math
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -116,14 +117,18 @@ def _client() -> Any:
 
 
 def _fetch(path: Path, request: dict[str, Any]) -> None:
-    """A download gets its name only when it is whole."""
+    """A download has a folder to itself until it is whole, since workers may fetch at once."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(".part", dir=path.parent) as folder:
+        _download(request, Path(folder), path.name).replace(path)
+
+
+def _download(request: dict[str, Any], folder: Path, name: str) -> Path:
     client = _client()
     what = f"{request['dataset_id']} for {request['start_datetime'][:4]}"
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_suffix(".part.nc")
     try:
         response = client.subset(
-            **request, output_directory=path.parent, output_filename=partial.name, overwrite=True
+            **request, output_directory=folder, output_filename=name, overwrite=True
         )
     except (client.CredentialsCannotBeNone, client.InvalidUsernameOrPassword) as error:
         raise InputError("Copernicus Marine did not accept the login.", _LOG_IN) from error
@@ -135,4 +140,4 @@ def _fetch(path: Path, request: dict[str, Any]) -> None:
     if response is None:
         # The client gives nothing when its prompt for a password goes unanswered.
         raise InputError("Copernicus Marine asked for a login, and got none.", _LOG_IN)
-    Path(response.file_path).replace(path)
+    return Path(response.file_path)

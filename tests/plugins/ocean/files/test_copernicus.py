@@ -8,6 +8,7 @@ import pytest
 
 import coupler
 from coupler import InputError, Needed
+from coupler.testing import check_components
 from coupler_interfaces import Day
 from coupler_ocean._files import Copernicus
 
@@ -41,7 +42,7 @@ def client(sea, monkeypatch, tmp_path):
         days = np.arange(int(start_datetime[8:10]), int(end_datetime[8:10]) + 1) - 1.0
         means = sea.cf_variables(days + 0.5)
         kept = {name: means[name] for name in ("depth", "lat", "lon", *variables)}
-        kept["time"] = (("time",), days, means["time"][2])
+        kept["time"] = (("time",), days, {"units": f"days since {start_datetime[:7]}-01"})
         path = output_directory / output_filename
         sea.write(path, kept, copernicusmarine_version="2.5.2")
         return types.SimpleNamespace(file_path=path)
@@ -98,6 +99,30 @@ def test_a_failed_download_is_explained_and_not_kept(client, needs, error, messa
     client.subset = whole
     ocean.prepare(*needs)
     assert len(client.calls) == 2
+
+
+def test_two_runs_may_fetch_the_same_file_at_once(sea, client, needs):
+    """Workers do. The second starts and ends while the first is downloading."""
+    whole, ocean = client.subset, coupler.build(Copernicus)
+
+    def overtaken(**request):
+        response, client.subset = whole(**request), whole
+        ocean.prepare(*needs)
+        return response
+
+    client.subset = overtaken
+    assert ocean.step(sea.FIRST + 2, ocean.prepare(*needs)).hour == 12
+    assert len(list((coupler.cache_folder() / "copernicus").iterdir())) == 2
+
+
+def test_it_keeps_the_rules_of_components(client):
+    """Each year is fetched once, however often and in whichever way the phase is run."""
+    components = {
+        "ocean": {"use": "ocean-copernicus", "region": [-1, 1, 55, 57]},
+        "mean": {"use": "ocean-temperature", "season": "2 Feb to 3 Feb", "every": 1},
+    }
+    assert "ocean-copernicus" in check_components({"years": "2004-2005", "components": components})
+    assert len(client.calls) == 4
 
 
 def test_years_before_the_reanalysis_are_refused(client, needs):

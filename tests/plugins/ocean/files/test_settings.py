@@ -77,6 +77,11 @@ def faults(sea):
             {"calendar": "standard"},
         ),
         "undeclared fill": ({"land": -999}, "fill_value: -999", {"fill_value": -999}),
+        "undeclared fill of many digits": (
+            {"land": -32767.125},
+            "fill_value: -32767.1",
+            {"fill_value": -32767.1},
+        ),
         "unsigned w": (
             {"wo": None, "w": (sea.TZYX, -w, {"units": "m/s"})},
             "positive up or down.*w_positive",

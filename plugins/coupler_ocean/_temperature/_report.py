@@ -2,34 +2,42 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from coupler import Recording, Results
 from coupler.geography import draw_map
 from coupler.report import Figure, Section, panels
 from coupler_interfaces import Environment
-from coupler_ocean._northsea._temperature import MeanTemperature
+from coupler_ocean._temperature._component import MeanTemperature
 
 _LABEL = "Temperature (°C)"
 
 
 def report(results: Results) -> list[Section]:
-    """A section for each recording of `ocean-temperature`."""
-    recordings = results.recordings(MeanTemperature)
+    """A section for each phase and variant of `ocean-temperature`, with what it recorded."""
+    maps = {_origin(one): one for one in results.recordings(MeanTemperature)}
+    series = {
+        _origin(one): one
+        for one in results.recordings(Environment)
+        if one.use == "ocean-temperature"
+    }
+    recordings: dict[str, Recording[Any]] = {**series, **maps}
     sections = []
-    for number, maps in enumerate(recordings, 1):
-        series = next(
-            one
-            for one in results.recordings(Environment, phase=maps.phase.name)
-            if (one.variant, one.component) == (maps.variant, maps.component)
-        )
+    for number, (origin, recording) in enumerate(recordings.items(), 1):
         name = "ocean_temperature" + (f"_{number}" if number > 1 else "")
-        years = "-".join(dict.fromkeys(map(str, (min(maps), max(maps)))))
-        when = f"{years}, {maps.parameters.get('season') or 'all year'}"
-        which = f": {maps.component} in {maps.phase.name}, {maps.variant}"
-        blocks = [_map(f"{name}_map", maps, when), _series(name, series, when)]
-        sections.append(Section(f"Ocean temperature{which * (len(recordings) > 1)}", blocks, 15))
+        years = "-".join(dict.fromkeys(map(str, (min(recording), max(recording)))))
+        when = f"{years}, {recording.parameters.get('season') or 'all year'}"
+        blocks = [_map(f"{name}_map", maps[origin], when)] if origin in maps else []
+        blocks += [_series(name, series[origin], when)] if origin in series else []
+        title = "Ocean temperature" + (f": {origin}" if len(recordings) > 1 else "")
+        sections.append(Section(title, blocks, order=15))
     return sections
+
+
+def _origin(recording: Recording[Any]) -> str:
+    return f"{recording.component} in {recording.phase.name}, {recording.variant}"
 
 
 def _map(name: str, maps: Recording[MeanTemperature], when: str) -> Figure:

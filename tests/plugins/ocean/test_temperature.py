@@ -38,12 +38,12 @@ class Tank:
 
 @pytest.fixture
 def run(plugin, tmp_path):
-    def run(cells="0,0,a\n1,60,b", heated=True, out=None):
+    def run(cells="0,0,a\n1,60,b", heated=True, out=None, **more):
         (tmp_path / "cells.csv").write_text(f"lon,lat,area\n{cells}\n")
         components = {
             "ocean": {"use": "tank", "heated": heated},
             "habitat": {"use": "habitat-table", "file": str(tmp_path / "cells.csv")},
-            "mean": {"use": "ocean-temperature", "season": "1 Mar to 15 Mar", "every": 5},
+            "mean": {"use": "ocean-temperature", "season": "1 Mar to 15 Mar", "every": 5} | more,
         }
         phases = {"only": {"years": "2000-2001", "run": list(components)}}
         config = {"components": components, "phases": phases}
@@ -66,6 +66,16 @@ def test_the_report_has_the_map_and_the_series(run, tmp_path):
     results = run(out=tmp_path / "run")
     assert results.table("ocean_temperature")["year"].tolist() == [2000, 2001]
     assert results.table("ocean_temperature_map")["temperature_c"][0] == pytest.approx(DEEP + 0.7)
+
+
+@pytest.mark.parametrize(
+    ("port", "table"),
+    [("mean_temperature", "ocean_temperature_map"), ("environment", "ocean_temperature")],
+)
+def test_the_report_shows_what_was_recorded(run, tmp_path, port, table):
+    """The map and the series do not need each other."""
+    run(out=tmp_path / "run", record=[port])
+    assert [file.stem for file in (tmp_path / "run" / "tables").glob("ocean_*")] == [table]
 
 
 @pytest.mark.parametrize(

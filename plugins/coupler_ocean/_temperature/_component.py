@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import attrs
@@ -23,6 +24,7 @@ from coupler_interfaces import (
     longitude,
     variable,
 )
+from coupler_ocean._files.mesh import unit_vectors
 
 _FARTHEST = 3  # cell sides from a habitat cell to the sea that stands for it
 
@@ -60,17 +62,12 @@ def cell_areas(grid: OceanGrid) -> Array:
     return np.asarray(square_degrees * distance(0, 0, 0, 1) ** 2)
 
 
-def _on_sphere(lon: Array, lat: Array) -> Array:
-    lon, lat = np.radians(lon), np.radians(lat)
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
 def _over_habitat(values: Array, grid: OceanGrid, habitat: Habitat) -> Array:
     """The mean for each area, from the sea cell nearest to each of its habitat cells."""
     from scipy.spatial import KDTree
 
     lon, lat = grid.lon[grid.mask], grid.lat[grid.mask]
-    _, near = KDTree(_on_sphere(lon, lat)).query(_on_sphere(habitat.lon, habitat.lat))
+    _, near = KDTree(unit_vectors(lon, lat)).query(unit_vectors(habitat.lon, habitat.lat))
     away = distance(habitat.lon, habitat.lat, lon[near], lat[near])
     if (far := np.flatnonzero(away > _FARTHEST * np.sqrt(cell_areas(grid)[grid.mask][near]))).size:
         raise InputError(
@@ -92,7 +89,7 @@ class OceanTemperature:
     independent_members = True
 
     def step(self, now: Year, ocean: Stream[OceanFrame], habitat: Habitat | None) -> Temperatures:
-        count = -(-len(ocean) // self.every)
+        count = math.ceil(len(ocean) / self.every)
         # The middles of equal parts, so that a steady warming through the season gives no bias.
         days = [ocean.periods[int((n + 0.5) * len(ocean) / count)] for n in range(count)]
         total = np.zeros(())
