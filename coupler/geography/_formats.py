@@ -38,7 +38,8 @@ def features_in(path: Path) -> tuple[list[Feature], str | None]:
         if path.suffix.lower() in (".shp", ".zip"):
             return _shapefile(_shapefile_parts(path))
         text = read_text(path)
-        return _geojson(text) if text.lstrip().startswith("{") else _wkt(text)
+        is_json = text.lstrip().startswith("{") or path.suffix.lower() in (".geojson", ".json")
+        return _geojson(text) if is_json else _wkt(text)
     except InputError as error:
         raise InputError(error.cause, error.remedy, place=path) from None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -29,7 +30,7 @@ def read_polygons(
 
     A file is a shapefile (zipped or not), GeoJSON, or WKT with a polygon on each line, after a
     name if it has one. `attribute` holds the names, and is needed if the file leaves a choice.
-    `crs`, such as "EPSG:32631", is for projected files that do not state their own.
+    `crs`, such as "EPSG:32631", is for projected files, and overrules what they state.
     """
     import shapely
 
@@ -137,10 +138,14 @@ def _names(features: Sequence[Feature], attribute: str | None, source: Polygons)
     key = _naming_attribute(known, attribute, place)
     for number, feature in enumerate(features, 1):
         value = number if key is None else feature.attributes.get(key)
-        if value is None or not str(value).strip():
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        # macOS writes å as two characters, and fixed-width exports pad with NUL.
+        name = unicodedata.normalize("NFC", str(value)).replace("\0", "").strip()
+        if value is None or not name:
             cause = f'{feature.label} has no "{key}".'
             raise InputError(cause, "Name it, or choose another attribute.", place=place)
-        yield str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+        yield name
 
 
 def _naming_attribute(known: list[str], wanted: str | None, place: Path | None) -> str | None:

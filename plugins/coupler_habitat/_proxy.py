@@ -57,6 +57,12 @@ class HabitatProxy(WithAreas):
     surroundings: float = parameter(35.0, "Radius of a cell's surroundings", units="km", above=0)
     offshore: float = parameter(30.0, "Least distance from land", units="km", range=(0, None))
 
+    def __attrs_post_init__(self) -> None:
+        if self.bathymetry is None and (self.variable or self.positive):
+            given = "variable" if self.variable else "positive"
+            cause = "this describes a file of depths, and none is given."
+            raise InputError(cause, 'Name it in "bathymetry".', parameter=given)
+
     def check(self) -> None:
         self.step()
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from coupler import note, parameter
 from coupler.geography import cell_size
-from coupler.tables import Column, Table, TableOptions, read_table
+from coupler.tables import Column, Table, TableOptions, fold, read_table
 from coupler_habitat._areas import FromFile, in_named_areas
 from coupler_habitat._cells import Cells, Lattice
 from coupler_interfaces import Array, Habitat
@@ -40,6 +40,8 @@ class HabitatTable(FromFile):
             )
         note(f"The habitat is from {self.file.name}.")
         if area := table.find("area", "management area", "region"):
+            if "area" not in map(fold, self.table.columns):
+                _refuse_sizes(area)
             return in_named_areas(cells, _area_names(area))
         return self.in_outlines(cells)
 
@@ -54,11 +56,19 @@ class HabitatTable(FromFile):
         return Cells.of(lon, lat, width, height, cover, depth)
 
 
-def _area_names(column: Column) -> Array:
+def _refuse_sizes(column: Column) -> None:
     names = column.text()
     if column.unit or any("." in name and name.replace(".", "").isdigit() for name in names):
         cause = "this looks like the cells' sizes, not the names of management areas."
-        raise column.error(None, cause, 'Call a column of sizes "size".')
+        remedy = (
+            'Call a column of sizes "size". If these are names, set table.columns to '
+            f"{{area: {column.label}}}."
+        )
+        raise column.error(None, cause, remedy)
+
+
+def _area_names(column: Column) -> Array:
+    names = column.text()
     spellings: dict[str, str] = {}
     for row, name in enumerate(names.tolist()):
         if (first := spellings.setdefault(name.casefold(), name)) != name:

@@ -55,6 +55,19 @@ def test_text_formats_give_the_same_polygons(tmp_path, text, encoding):
     assert_same(read_polygons(tmp_path / "areas.txt"))
 
 
+def test_names_are_the_same_however_they_are_stored(tmp_path):
+    """They must match the names in configs and assessments."""
+    (tmp_path / "a.geojson").write_text(geojson({"name": "A\u030albæk"}, {"name": "7\0\0"}))
+    assert list(read_polygons(tmp_path / "a.geojson")) == ["\u00c5lbæk", "7"]
+
+
+def test_a_line_above_geojson_is_pointed_out(tmp_path):
+    """The file is not mistaken for WKT without polygons."""
+    (tmp_path / "a.geojson").write_text("// areas\n" + geojson({}, {}))
+    with pytest.raises(InputError, match=r"not valid GeoJSON.*line 1 "):
+        read_polygons(tmp_path / "a.geojson")
+
+
 def test_outlines_can_be_written_in_a_config():
     """Corners as text, as pairs and as WKT are the same."""
     assert_same(read_polygons({"Ærø": "1 55, 2 55, 2 56, 1 56", "7": EAST}))

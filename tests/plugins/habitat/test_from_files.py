@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 from coupler import InputError
+from coupler.tables import TableOptions
 from coupler_habitat._cells import Lattice
 from coupler_habitat._mask import HabitatMask
 from coupler_habitat._polygons import HabitatPolygons
@@ -130,3 +131,12 @@ def test_a_faulty_table_is_refused(tmp_path, text, message):
     """The error names the row or the cause."""
     with pytest.raises(InputError, match=message):
         HabitatTable(file=written(tmp_path / "a.csv", text), areas=AREAS).check()
+
+
+def test_areas_may_be_named_like_decimal_numbers(tmp_path):
+    """ICES subareas are. They look like sizes, until the config says which column has the areas."""
+    file = written(tmp_path / "a.csv", "lon,lat,area\n2,55,27.4\n10,58,27.3\n")
+    with pytest.raises(InputError, match=r"table\.columns"):
+        HabitatTable(file=file).step()
+    habitat = HabitatTable(file=file, table=TableOptions(columns={"area": "area"})).step()
+    assert habitat.area[habitat.area_index].tolist() == ["27.4", "27.3"]

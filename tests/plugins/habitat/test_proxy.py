@@ -82,6 +82,7 @@ def test_the_sign_is_asked_for_beyond_the_known_sea(tmp_path):
         ({"habitat_cells": 2000}, "wanted in area 2"),
         ({"habitat_shares": {"1": 1}}, "a share for each of the areas 1, 2, 3, 4"),
         ({"areas": None}, "needs areas"),
+        ({"positive": "up"}, "a file of depths, and none is given"),
     ],
 )
 def test_impossible_wishes_are_refused(settings, message):
