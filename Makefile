@@ -26,7 +26,9 @@ wheel-check: | $(BIN)/pip
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir "$$away" .; \
 	$(PYTHON) -m venv "$$away/venv"; cd "$$away"; unset COUPLER_DATA; \
 	venv/bin/pip install --quiet coupler-*.whl; \
-	COUPLER_CACHE=cache venv/bin/coupler run sandeel \
+	export COUPLER_CACHE=cache; \
+	venv/bin/python "$(CURDIR)/scripts/try_configs.py"; \
+	venv/bin/coupler run sandeel \
 		--set larvae.per_cell=5 --set drift.years=2004-2004 --set forecast.members=2
 
 $(BIN)/pip:

@@ -1,6 +1,7 @@
 """What all tests share: the real data, a private cache, and plugins made on the spot."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -71,11 +72,15 @@ def cf_errors():
 
 @pytest.fixture
 def spawn():
-    """Starts `python -m ...` in a process of its own, which ends with the test."""
+    """Starts `python -m ...` in a process of its own, which ends with the test.
+
+    `first` is code to run in it beforehand. A `preexec_fn` would fork this process's threads.
+    """
     started = []
 
-    def start(*words, **options):
-        command = [sys.executable, "-m", *map(str, words)]
+    def start(module, *words, first="pass", **options):
+        code = f"{first}\nimport runpy; runpy.run_module({module!r}, None, '__main__', True)"
+        command = [sys.executable, "-c", code, *map(str, words)]
         started.append(subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options))
         return started[-1]
 
@@ -101,3 +106,35 @@ def bits():
         }
 
     return of
+
+
+@pytest.fixture(scope="session")
+def opened():
+    """Opens a run's report in Chromium, and gives its headings and how many figures it shows."""
+    program = shutil.which("chromium") or shutil.which("google-chrome")
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    def look(folder):
+        with sync_playwright() as playwright:
+            quiet = ["--disable-background-networking", "--disable-component-update"]
+            page = playwright.chromium.launch(executable_path=program, args=quiet).new_page()
+            faults, address = [], (folder / "report.html").as_uri()
+            page.on("console", lambda message: faults.append(message.text))
+            page.on("pageerror", faults.append)
+            page.on(
+                "request", lambda r: r.url.startswith((address, "data:")) or faults.append(r.url)
+            )
+            page.goto(address)
+            widths = page.eval_on_selector_all("figure img", "all => all.map(i => i.naturalWidth)")
+            tables = page.eval_on_selector_all(
+                "figcaption a", "all => all.map(a => a.getAttribute('href'))"
+            )
+            headings = page.locator("h2").all_text_contents()
+        assert not faults
+        assert all(widths)
+        assert all((folder / table).is_file() for table in tables)
+        return headings, len(widths)
+
+    return look

@@ -1,7 +1,6 @@
 """The shipped configs, shrunken, from the command to the report in a browser."""
 
 import os
-import shutil
 import time
 from pathlib import Path
 
@@ -42,38 +41,6 @@ def test_a_shipped_config_is_ready_or_says_what_it_needs(name, data, monkeypatch
             coupler.check(name, quiet=True)
     else:
         assert "Phase" in coupler.check(name, quiet=True)
-
-
-@pytest.fixture(scope="module")
-def opened():
-    """Opens a run's report in Chromium, and gives its headings and how many figures it shows."""
-    program = shutil.which("chromium") or shutil.which("google-chrome")
-    if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    def look(folder):
-        with sync_playwright() as playwright:
-            quiet = ["--disable-background-networking", "--disable-component-update"]
-            page = playwright.chromium.launch(executable_path=program, args=quiet).new_page()
-            faults, address = [], (folder / "report.html").as_uri()
-            page.on("console", lambda message: faults.append(message.text))
-            page.on("pageerror", faults.append)
-            page.on(
-                "request", lambda r: r.url.startswith((address, "data:")) or faults.append(r.url)
-            )
-            page.goto(address)
-            widths = page.eval_on_selector_all("figure img", "all => all.map(i => i.naturalWidth)")
-            tables = page.eval_on_selector_all(
-                "figcaption a", "all => all.map(a => a.getAttribute('href'))"
-            )
-            headings = page.locator("h2").all_text_contents()
-        assert not faults
-        assert all(widths)
-        assert all((folder / table).is_file() for table in tables)
-        return headings, len(widths)
-
-    return look
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,4 @@
 import json
-import resource
 import signal
 import time
 import zipfile
@@ -35,8 +34,8 @@ def wait_for(text, process):
 def test_a_stopped_run_resumes_to_the_same_bits(toy, spawn, cli, steps, bits, how):
     """After Ctrl-C or kill -9 it repeats one year at most. Its checkpoints hold no pickles."""
     # A test runner may have been started with Ctrl-C ignored, which children inherit.
-    listen = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    process = spawn("coupler", *arguments(toy, SLOW), preexec_fn=listen)
+    listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    process = spawn("coupler", *arguments(toy, SLOW), first=listen)
     wait_for("stock 2000", process)
     process.send_signal(how)
     assert process.wait() != 0
@@ -56,8 +55,8 @@ def test_a_stopped_run_resumes_to_the_same_bits(toy, spawn, cli, steps, bits, ho
 def test_a_run_resumes_after_writes_were_refused(toy, spawn, cli, bits):
     """A cap on file size stands in for a full disk: the run ends with a message, and goes on."""
     changes = {"forecast.members": 3000, "checkpoint_every": 0}
-    cap = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000))  # noqa: E731
-    process = spawn("coupler", *arguments(toy, changes), preexec_fn=cap)
+    cap = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, 500_000))"
+    process = spawn("coupler", *arguments(toy, changes), first=cap)
     said = process.communicate()[1]
     assert (process.returncode, "--resume" in said, "Traceback" in said) == (1, True, False), said
     assert Path("out/reanalysis").exists()

@@ -1,6 +1,5 @@
 import hashlib
 import json
-import resource
 import shutil
 import subprocess
 import sys
@@ -149,12 +148,11 @@ def test_listing_loads_no_heavy_library():
 
 def test_a_run_too_large_for_memory_is_refused_before_it_starts(toy, spawn, steps):
     """The refusal itself needs little memory and time, and says how to raise the limit."""
-
-    def cap():
-        resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
-        resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
-
-    process = spawn("coupler", "run", toy, "--set", "forecast.members=1e12", preexec_fn=cap)
+    cap = (
+        "from resource import *; setrlimit(RLIMIT_DATA, (1 << 30, 1 << 30));"
+        "setrlimit(RLIMIT_CPU, (20, 20))"
+    )
+    process = spawn("coupler", "run", toy, "--set", "forecast.members=1e12", first=cap)
     said = process.communicate()[1]
     assert process.returncode == 2
     assert 'phase "forecast" needs an estimated' in said
