@@ -198,5 +198,6 @@ def _plain_numbers(
         return lambda: load(dtype=object, usecols=column, ndmin=1).tolist()
 
     origin.remarks += trial.remarks
+    origin.title = trial.title
     columns = [Cells(name, written(n), values[:, n], True) for n, name in enumerate(header)]
     return Table(origin, columns, np.arange(first, last + 1))

@@ -127,6 +127,14 @@ def split_header(header: str) -> tuple[str, str]:
     for gap in re.finditer(r"(?<=[^\s_.,/])[\s_.,/]+", header):
         unit = header[gap.end() :].strip("._ ").replace("_", " ")
         is_numbering = unit.isdigit() and (gap[0] == "_" or unit not in ("000", "1000"))
-        if is_unit(unit) and not is_numbering and "/" not in gap[0]:
-            return header[: gap.start()], unit
+        name = header[: gap.start()]
+        if is_unit(unit) and not (is_numbering or _is_age(name, unit) or "/" in gap[0]):
+            return name, unit
     return header, ""
+
+
+def _is_age(before: str, rest: str) -> bool:
+    """The ages 1 and 10, as in "R(age 1)" and "Rec age 1 thousands", look like multiples."""
+    follows_word = re.search(r"(?i)(?<![a-z])ages?$", before)
+    is_one_or_ten = re.match(r"10?(?![\d^*]|[ ,.']000)", rest)
+    return bool(re.search(r"[()\[\]]", rest) or (follows_word and is_one_or_ten))

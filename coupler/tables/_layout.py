@@ -77,6 +77,7 @@ def find_layout(rows: Sequence[Row], origin: Origin) -> Layout:
     header = [" ".join(cell.split()) for cell in cells]
     header[0] = header[0].lstrip("#\ufeff ")
     origin.remarks.append(f"header in row {number}" + ", below a title" * (index > 0))
+    origin.title = "\n".join(" ".join(above).strip() for _, above in rows[:index])
     if index + 1 < len(rows) and _holds_units(rows[index + 1][1], rows[index + 2 : SAMPLE]):
         index += 1
         for column, cell in enumerate(rows[index][1][: len(header)]):

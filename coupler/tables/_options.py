@@ -72,6 +72,7 @@ class Origin:
     setting: str = "table"
     lenient: bool = False
     remarks: list[str] = attrs.field(factory=list)
+    title: str = ""
 
     def key(self, option: str) -> str:
         return f"{self.setting}.{option}" if self.setting else option

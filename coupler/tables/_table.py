@@ -46,6 +46,11 @@ class Table:
         return tuple(self._origin.remarks)
 
     @property
+    def title(self) -> str:
+        """The lines above the header, which may say what the headers do not."""
+        return self._origin.title
+
+    @property
     def row_names(self) -> Column | None:
         """The first column if it has no header, which is how R writes the names of rows."""
         return self._column(0) if self._cells and not self._cells[0].header else None

@@ -9,7 +9,7 @@ import attrs
 
 from coupler import InputError, note, suggest, warn
 from coupler.tables import fold
-from coupler_assimilation._quantities import INDICES, UNITS, canonical, factor
+from coupler_assimilation._quantities import INDICES, UNITS, as_described, canonical, factor
 from coupler_assimilation._source import Source
 
 _MOST_DOUBTS = 20
@@ -126,6 +126,17 @@ class Reading:
         """The unit that the settings give a quantity, under its own name or its new one."""
         return self._units.get(quantity)
 
+    def kind_of(self, quantity: str, unit: str, description: str = "") -> str:
+        """The quantity, or the name of its index if the file says that it is relative."""
+        if quantity in self._units and not description:
+            return quantity
+        return as_described(quantity, description, unit)
+
+    def without_unit(self, unit: str) -> list[str]:
+        """The quantities that are taken to be in `unit`, since none is given for them."""
+        bare = {entry.quantity for entry in self._entries.values() if not entry.unit}
+        return sorted(one for one in bare if UNITS.get(self._measured_as(one)) == unit)
+
     def _measured_as(self, quantity: str) -> str:
         """An index that is taken as a biomass must be in the unit of a biomass."""
         new = self._wanted.get(quantity, quantity)
@@ -175,11 +186,9 @@ class Reading:
                 raise InputError(cause, suggest(quantity, present), place=name, parameter="units")
             if self.wants(quantity):
                 warn(f"{name}: {cause}")
-        without_unit = sorted({e.quantity for e in self._entries.values() if not e.unit})
         for unit, words in _UNIT_NAMES.items():
-            bare = [one for one in without_unit if UNITS.get(self._measured_as(one)) == unit]
             # Biomass is nearly always in tonnes, but counts are seldom single fish.
-            if bare:
+            if bare := self.without_unit(unit):
                 (note if unit == "t" else warn)(
                     f'{name} gives no unit for {", ".join(bare)}: read as {words} unless "units" '
                     "says otherwise."

@@ -15,9 +15,9 @@ from pathlib import Path
 import attrs
 
 from coupler import InputError, warn
-from coupler.tables import conversion, read_text
+from coupler.tables import read_text
 from coupler_assimilation._entries import Entry, Reading
-from coupler_assimilation._quantities import UNITS, canonical
+from coupler_assimilation._quantities import UNITS, canonical, unit_in_title
 
 _FILE_CODES = {
     1: "catch",
@@ -176,7 +176,7 @@ def _read_grid(path: Path, lines: _Lines, reading: Reading) -> None:
     form = lines.words("the format code")[0]
     if form not in ("1", "2", "3", "5"):
         raise lines.error(f"the format code {form} is not known.", "Use 1, 2, 3 or 5.")
-    unit = _unit(lines.title, quantity)
+    unit = unit_in_title(lines.title, quantity)
     reading.remarks.append(f"{path.name} is a Lowestoft file of {quantity} in format {form}")
     by_age, by_year = form in ("1", "2"), form in ("1", "5")
     rows = lines.rows(years if by_year else ["all years"], len(ages) if by_age else 1)
@@ -203,20 +203,6 @@ def _quantity(path: Path, reading: Reading, code: int | None) -> str:
     if path == reading.source.file:
         reading.doubt(InputError(cause, 'Set "holds".', place=path.name))
     return path.stem
-
-
-def _unit(title: str, quantity: str) -> str:
-    """The longest run of words in the title that is a unit of the quantity."""
-    for phrase in re.split(r"[()\[\]]", title[:200])[::-1] if quantity in UNITS else ():
-        words = re.findall(r"[^\s,:]+", phrase)
-        runs = [words[a:b] for a in range(len(words)) for b in range(a + 1, len(words) + 1)]
-        for run in sorted(runs, key=len, reverse=True):
-            unit = " ".join(run)
-            scale = conversion(unit, UNITS[quantity])
-            # "Catch in numbers" names the quantity, and says nothing of its unit.
-            if scale and (scale != 1 or UNITS[quantity] != "1"):
-                return unit
-    return ""
 
 
 def _read_fleets(lines: _Lines, reading: Reading) -> None:

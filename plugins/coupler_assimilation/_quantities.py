@@ -46,6 +46,7 @@ _BOUNDS = {
 }
 _AGES = re.compile(r"(?i)(?:at[\W_]*)?(?:ages?[\W_]*)?\d+\s*[-–._:]\s*\d+\+?")
 _AGE = re.compile(r"(?i)(?:at[\W_]*)?age[\W_]*(\d{1,2})(?!\d)")
+_RECRUITS_AT = re.compile(r"(?i)^(r|re[ck]\w*)\s*\((\d)\)")
 _RELATIVE = re.compile(r"(?i)rel\b|relati|ratio|index|indic|msy|prox|%|percent|/|\bper\b|density")
 _YEARLY = re.compile(r"(?i)(per|1?\s*/)\s*(year|yr?)")
 _MORTALITY = re.compile(r"(weighted|mean)?(f|fbar|fishingmortality)(inwinterrings|ages.*|\d+)?|")
@@ -63,6 +64,7 @@ class Meaning:
 
 def meaning(name: str, unit: str = "") -> Meaning | None:
     """What a header such as "Recruits Age 1 Low" stands for, if it is a known quantity."""
+    name = _RECRUITS_AT.sub(r"\1 age \2", name)
     age = _AGE.search(_AGES.sub("", f"{name} {unit}"))
     unit = _AGE.sub("", _AGES.sub("", unit)).strip(" ,;")
     if re.fullmatch("|".join(_BOUNDS.values()), fold(unit)) and fold(unit):
@@ -86,6 +88,20 @@ def factor(unit: str, quantity: str) -> float | None:
     if not unit or quantity not in UNITS:
         return 1.0
     return conversion(unit.removesuffix(" (fisheries)"), UNITS[quantity])
+
+
+def unit_in_title(title: str, quantity: str) -> str:
+    """The longest run of words in the title that is a unit of the quantity."""
+    for phrase in re.split(r"[()\[\]]", title[:200])[::-1] if quantity in UNITS else ():
+        words = re.findall(r"[^\s,:]+", phrase)
+        runs = [words[a:b] for a in range(len(words)) for b in range(a + 1, len(words) + 1)]
+        for run in sorted(runs, key=len, reverse=True):
+            unit = " ".join(run)
+            scale = conversion(unit, UNITS[quantity])
+            # "Catch in numbers" names the quantity, and says nothing of its unit.
+            if scale and (scale != 1 or UNITS[quantity] != "1"):
+                return unit
+    return ""
 
 
 def as_described(quantity: str, description: str, unit: str) -> str:

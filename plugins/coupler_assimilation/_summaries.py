@@ -11,9 +11,9 @@ import attrs
 import numpy as np
 
 from coupler import note
-from coupler.tables import Column, Table, fold
+from coupler.tables import Column, Table, conversion, fold
 from coupler_assimilation._entries import Entry, Reading
-from coupler_assimilation._quantities import INDICES, Meaning, as_described, meaning
+from coupler_assimilation._quantities import INDICES, UNITS, Meaning, meaning
 from coupler_assimilation._rows import AGE, AREA, SEASON, STOCK, YEAR, Rows
 from coupler_interfaces import Array
 
@@ -96,13 +96,15 @@ class _Series:
         if np.isnan(values).all():
             return
         cvs, counted = self._cv(values), self._counted_ages(meant)
-        units = self._words(*_UNIT_COLUMNS.get(self.quantity, ()), f"{self.quantity}_unit")
+        units = self._units()
         descriptions = self._words(_DESCRIPTIONS.get(self.quantity, f"{self.quantity}_description"))
         kinds: dict[tuple[str, str], str] = {}
         for n in np.flatnonzero(~np.isnan(values)).tolist():
             unit = meant.unit or units[n]
             if (descriptions[n], unit) not in kinds:
-                kinds[descriptions[n], unit] = self._kind(descriptions[n], unit)
+                kinds[descriptions[n], unit] = self.reading.kind_of(
+                    self.quantity, unit, descriptions[n]
+                )
             kind, age = kinds[descriptions[n], unit], rows.ages[n] if self.age is None else self.age
             if kind == "tsb" and self.quantity == "ssb" and self._has_tsb(n):
                 continue
@@ -112,10 +114,16 @@ class _Series:
                 entry = attrs.evolve(entry, age=None, counted_age=counted[n] or age)
             yield n, entry
 
-    def _kind(self, description: str, unit: str) -> str:
-        if self.reading.stated_unit(self.quantity) is not None and not description:
-            return self.quantity
-        return as_described(self.quantity, description, unit)
+    def _units(self) -> list[str]:
+        """Each row's unit, from the quantity's own column of units or from one that all share."""
+        own = (*_UNIT_COLUMNS.get(self.quantity, ()), f"{self.quantity}_unit")
+        table, usual = self.rows.table, UNITS.get(self.quantity)
+        is_ices = table.find(*_UNIT_COLUMNS["ssb"]) or table.find(_DESCRIPTIONS["ssb"])
+        if table.find(*own) or is_ices or usual not in ("t", "1"):
+            return self._words(*own)
+        shared = self._words("unit", "units")
+        counts = {unit for unit in set(shared) if conversion(unit, "1")}
+        return shared if usual == "t" else [unit if unit in counts else "" for unit in shared]
 
     def _has_tsb(self, index: int) -> bool:
         found = self.columns.get(("tsb", "", None))

@@ -12,7 +12,7 @@ from coupler import InputError, note
 from coupler.tables import Column, Table, fold
 from coupler_assimilation._entries import Entry, Reading
 from coupler_assimilation._flr import read_long_form
-from coupler_assimilation._quantities import Meaning, canonical, meaning
+from coupler_assimilation._quantities import Meaning, canonical, factor, meaning, unit_in_title
 from coupler_assimilation._rows import Rows, label_rows
 from coupler_assimilation._summaries import quantity_columns, read_summary
 
@@ -40,6 +40,17 @@ def read_assessment_table(table: Table, reading: Reading) -> None:
     entries = _shaped(rows, reading)
     for entry in _yearly(entries, rows, reading) if rows.seasons else (e for _, e in entries):
         reading.add(entry)
+    _refuse_unit_in_title(table, reading)
+
+
+def _refuse_unit_in_title(table: Table, reading: Reading) -> None:
+    """A title such as "Biomass in 1000 t" does not say which columns it is about."""
+    units = (unit_in_title(line, "tsb") for line in table.title.splitlines())
+    large = next((unit for unit in units if (factor(unit, "tsb") or 1) > 1), None)
+    if large and (bare := reading.without_unit("t")):
+        cause = f'the title says "{large}", and no unit is given for {", ".join(bare)}.'
+        remedy = f'Give each its unit in "units", as {{{bare[0]}: {large.removeprefix("in ")}}}.'
+        reading.doubt(InputError(cause, remedy, place=table.name, parameter="units"))
 
 
 def _shaped(rows: Rows, reading: Reading) -> Iterator[tuple[int, Entry]]:
@@ -93,7 +104,8 @@ def _long(
         meant = meanings[written[n]]
         unit = meant.unit or ("" if units[n] == "NA" else units[n]) or entry.unit
         age = entry.age if meant.age is None else meant.age
-        yield n, attrs.evolve(entry, quantity=meant.quantity, age=age, unit=unit, cv=float(cvs[n]))
+        quantity = reading.kind_of(meant.quantity, unit)
+        yield n, attrs.evolve(entry, quantity=quantity, age=age, unit=unit, cv=float(cvs[n]))
 
 
 def _row_meaning(written: str) -> Meaning:

@@ -40,6 +40,8 @@ FORMS = {
     "cod,1991,4000,thousands,6000,,SSB,,2000,0.25",
     "units in headers": "YEAR;R (age 0, millions);Total biomass [kt];SSB 1000 t;Landings;"
     "Mean F2-4\n1990;2;5;3;1.000;0,5\n1991;4;6;;2.000;0,25",
+    "a column of units": "Year,Rec (millions),TSB,SSB,Catch,Fbar (ages 1-10),Unit\n"
+    "1990,2,5,3,1,0.5,kt\n1991,4,6000,,2000,0.25,t",
     "years as row names": CLEAN.replace("year", '""'),
     "a row for each value": "stock,year,variable,value\n"
     + "".join(f"cod,{year},{name.upper()},{value}\n" for (_, name, year), value in VALUES.items()),
@@ -103,6 +105,8 @@ def test_an_index_is_never_taken_for_biomass_or_f(observe, saved):
         ("c", "f"),
         ("c", "tsb"),
     ]
+    long = saved("Year,Variable,Value,Unit\n1990,F,1.3,F/Fmsy\n1990,SSB,2,relative")
+    assert sorted(key[1] for key in observe(file=long)) == ["fishing_pressure", "stock_index"]
 
 
 def test_columns_may_be_ages_or_stocks(observe, saved):
@@ -159,6 +163,7 @@ def test_the_long_form_of_flr_gives_its_sums(observe, saved):
             "2001, 2002",
             {"assessment_year": "latest"},
         ),
+        ("Cod, in 1000 tonnes\nYear,SSB\n1990,1e-3", "title says", {"units": {"ssb": "kt"}}),
         ("Year,cod\n1990,1", "no column is a known quantity", {"holds": "ssb"}),
     ],
 )
@@ -260,6 +265,9 @@ def test_a_renamed_quantity_keeps_its_unit_and_error(observe, saved, text, setti
     ("text", "settings"),
     [
         ("Year,Rec age {}\n1990,7", {}),
+        (",R(age {}),Low,High\n1990,7,6,8", {}),
+        ("Year,Rec ({})\n1990,7", {}),
+        ("Year,Rec age {} fish\n1990,7", {}),
         ("Year,Rec age {},R\n1990,7,8", {"table": {"columns": {"recruits": "2"}}}),
         ("Year,Variable,Value\n1990,Rec age {},7", {}),
         ("Year,Variable,Value\n1990,Rec (age {}),7", {}),
