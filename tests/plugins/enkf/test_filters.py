@@ -125,7 +125,7 @@ def test_any_setting_is_estimated_by_naming_it(twin, series):
     config = twin(LINEAR | {"push": 0.4}, GAUGE, 400, 10)
     config["components"]["priors"] = {
         "use": "priors",
-        "parameters": {"model.push": {"median": 0, "sd": 1}},
+        "parameters": {"model.push": {"median": 0, "sd": 1, "truth": 0}},
     }
     config["phases"]["filter"]["run"].append("priors")
     results = coupler.run(config, quiet=True, cache=False)
@@ -133,6 +133,7 @@ def test_any_setting_is_estimated_by_naming_it(twin, series):
     augmented = np.block([[DYNAMICS, np.ones((3, 1))], [np.zeros(3), 1]])
     mean, sd = kalman(seen, augmented, (1, 0, -1, 0), (1, 1, 1, 1))[0][-1, :, 3]
     last = results.table("parameters").iloc[-1]
+    assert last.truth == 0
     assert (last["mean"], last.sd) == pytest.approx((mean, sd), abs=4 * sd / np.sqrt(400) * 2)
     with pytest.raises(coupler.InputError, match='Did you mean "push"'):
         coupler.check(
