@@ -71,7 +71,8 @@ def fishing_at(experiment: Experiment, phase: str, f: float | dict[str, float]) 
     kept = [name for name in experiment.value(f"phases.{phase}.run") if name not in managers]
     return {
         f"phases.{phase}.run": [*kept, *fleets],
-        **{f"phases.{phase}.set.{name}": fleet for name in fleets},
+        # Spelt in full, the key is new, and so comes after any that the phase sets on its fleet.
+        **{f"phases.{phase}.set.components.{name}": fleet for name in fleets},
     }
 
 

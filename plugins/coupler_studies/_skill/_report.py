@@ -125,7 +125,7 @@ def _outcomes(forecasts: pd.DataFrame) -> Figure:
             panel.fill_between(
                 years, own.q05 / size, own.q95 / size, color=colour, alpha=0.15, lw=0
             )
-            panel.plot(years, own.forecast / size, color=colour, label=variant)
+            panel.plot(years, own.forecast / size, ".-", color=colour, label=variant)
         panel.plot(of_area.origin + lead, of_area.observed / size, "k.")
         panel.set_ylim(0)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=6)

@@ -41,7 +41,13 @@ class Schaefer:
 
 MSY = {
     "components": {"stock": {"use": "x"}, "fleet": {"use": "fixed-f", "f": 0.1, "multiplier": 3}},
-    "phases": {"main": {"years": 2, "run": ["stock", "fleet"]}},
+    "phases": {
+        "main": {
+            "years": 2,
+            "run": ["stock", "fleet"],
+            "set": {"fleet": {"use": "fixed-f", "f": 0.1}, "fleet.multiplier": 2},
+        }
+    },
     "studies": {"msy": {"use": "msy", "max_f": 1.2, "f_step": 0.05, "relaxation": 300}},
 }
 
@@ -56,7 +62,7 @@ def test_a_step_of_f_that_hides_the_maximum_is_pointed_out(plugin):
 def test_msy_and_collapse_are_those_of_the_schaefer_model(plugin, tmp_path):
     """F_MSY lies between the levels tried, and the catch is a tenth of MSY at 0.974 r.
 
-    The fleet's own F and multiplier play no part.
+    The fleet's own F and multiplier play no part, wherever they are set.
     """
     results = coupler.run(MSY, tmp_path, plugins=[plugin(x=Schaefer)], quiet=True)
     points = results.table("msy_summary")[:2]
