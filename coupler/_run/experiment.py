@@ -134,7 +134,7 @@ class Experiment:
 
     def table(self, name: str, table: pd.DataFrame) -> None:
         """Keep a table as `tables/<name>.csv`, where report sections can read it."""
-        self._session.keep_table(name, table)
+        self._session.keep_table(self._study, name, table)
 
     def file(self, name: str) -> Path | None:
         """Where to keep a file, as `studies/<study>/<name>`. None if the run has no folder."""

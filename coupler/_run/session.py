@@ -45,6 +45,7 @@ class Session:
         self._runs: dict[str, list[tuple[str, Outcome]]] = {}
         self._variants: dict[str, dict[str, Any]] = {}
         self._about: dict[str, Any] = {}
+        self._table_owners: dict[str, str] = {}
         self._shared = _shared_phases(self.plans)
         self._check_only()
         warn_of_unused(document, self.plans, bool(self.studies))
@@ -147,9 +148,12 @@ class Session:
             raise error
         return Results({name: self._runs[name]})
 
-    def keep_table(self, name: str, table: pd.DataFrame) -> None:
+    def keep_table(self, study: str, name: str, table: pd.DataFrame) -> None:
         from coupler.report._publish import keep_table
 
+        if (first := self._table_owners.setdefault(name, study)) != study:
+            warn(f'The report shows "{name}" of study "{first}". See tables/{study}_{name}.csv.')
+            name = f"{study}_{name}"
         keep_table(self.results, name, table)
 
     def _describe(self) -> dict[str, Any]:

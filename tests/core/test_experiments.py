@@ -72,6 +72,14 @@ def test_a_study_reruns_only_what_it_changes(toy, steps):
     assert table.catch[3] == alone.recordings(StockSummary)[-1].last.catch.sum()
 
 
+def test_two_studies_of_one_kind_keep_both_their_tables(toy):
+    """The second goes under its study's name, with a warning."""
+    studies = {"one": {"use": "toy-yields"}, "two": {"use": "toy-yields"}}
+    results = coupler.run(toy, set={"studies": studies}, quiet=True)
+    assert results.table("two_yields").equals(results.table("yields"))
+    assert any("two_yields.csv" in note.text for note in results.notes)
+
+
 def test_finished_folders_are_compared_as_variants(toy, cli):
     """The comparison's stock table holds each folder's rows under its name."""
     import pandas as pd
