@@ -49,7 +49,7 @@ class Project:
             logs = _stored(processes, "DefineAcousticPSU", "EDSU_PSU")
             return cls(
                 processes,
-                {_stratum_name(one): shapely.geometry.shape(one["geometry"]) for one in features},
+                _outlines(features),
                 {str(row["PSU"]): str(row["Stratum"]) for row in units if row.get("Stratum")},
                 {_log_key(row["EDSU"]): str(row["PSU"]) for row in logs if row.get("PSU")},
                 _assignment(_stored(processes, "DefineBioticAssignment", "BioticAssignment")),
@@ -108,9 +108,20 @@ def _stored(processes: list[Process], function: str, table: str) -> Any:
     return found[0]
 
 
-def _stratum_name(feature: Row) -> str:
-    properties = feature["properties"]
-    return str(properties.get("StratumName") or properties["polygonName"])
+def _outlines(features: list[Row]) -> dict[str, Any]:
+    outlines = {}
+    for feature in features:
+        properties = feature["properties"]
+        name = str(properties.get("StratumName") or properties["polygonName"])
+        if name in outlines:
+            cause = f'the project has two strata called "{name}".'
+            raise InputError(cause, "Rename one, or join them into one feature.")
+        outlines[name] = shapely.geometry.shape(feature["geometry"])
+        in_degrees = (abs(shapely.get_coordinates(outlines[name])) <= (360, 90)).all()
+        if not (in_degrees and outlines[name].area):
+            cause = f'stratum "{name}" is not a polygon in degrees of longitude and latitude.'
+            raise InputError(cause, "Define it again in StoX.")
+    return outlines
 
 
 def _log_key(name: str) -> tuple[str, dt.datetime]:

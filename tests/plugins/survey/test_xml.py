@@ -132,6 +132,8 @@ def test_hauls_can_count_by_their_measured_fish(project):
         ("process/project.json", ACOUSTIC, "../other.xml", "lies outside it"),
         ("process/project.json", "{", "", "project.json cannot be read"),
         ("process/project.json", "EDSU_PSU", "other", "0 DefineAcousticPSU"),
+        ("process/project.json", "[3.0, 63.0]", "[3.0, Infinity]", "not a polygon in degrees"),
+        ("process/project.json", r'Name": "s\u00f8r & vest', 'Name": "east', "two strata called"),
     ],
 )
 def test_a_damaged_project_is_refused(project, file, old, new, message):
