@@ -17,5 +17,5 @@ components:
     stations: 0.03
 
 variants:
-  half-effort:   {survey.effort: 2000, survey.speed: 11}
-  double-effort: {survey.effort: 8000, survey.speed: 38}
+  half-effort:   {survey.effort: 2000}
+  double-effort: {survey.effort: 8000}

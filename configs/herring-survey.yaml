@@ -34,10 +34,10 @@ variants:
   late-2:             {seed: 2, survey.shift: 30}
   late-reversed-1:    {seed: 1, survey.shift: 30, survey.reverse: true}
   late-reversed-2:    {seed: 2, survey.shift: 30, survey.reverse: true}
-  # Twenty surveys each, over the same weeks, to show how precision follows effort.
+  # Twenty surveys each, at one speed, to show how precision follows effort and ship days.
   half-effort:
-    {members: 20, estimate.composition: false, survey.log_distance: 1, survey.effort: 3600, survey.speed: 10}
+    {members: 20, estimate.composition: false, survey.log_distance: 1, survey.effort: 3600}
   same-effort:
     {members: 20, estimate.composition: false, survey.log_distance: 1}
   double-effort:
-    {members: 20, estimate.composition: false, survey.log_distance: 1, survey.effort: 14400, survey.speed: 27}
+    {members: 20, estimate.composition: false, survey.log_distance: 1, survey.effort: 14400, survey.vessels: 2}

@@ -16,5 +16,5 @@ components:
     effort: 17000
 
 variants:
-  half-effort:   {survey.effort: 8500, survey.speed: 17}
-  double-effort: {survey.effort: 34000, survey.speed: 57}
+  half-effort:   {survey.effort: 8500}
+  double-effort: {survey.effort: 34000}
