@@ -4,14 +4,18 @@ All text is shown as text. Figures are drawn with matplotlib, without pyplot.
 """
 
 from coupler.report._blocks import Figure, Finding, Section, Table
-from coupler.report._drawing import COLOURS, fan, mass_unit, panels, tonnes
+from coupler.report._drawing import COLOURS, fan, panels
+from coupler.report._words import ALL_AREAS, area_title, distinctions, mass_unit, tonnes
 
 __all__ = [
+    "ALL_AREAS",
     "COLOURS",
     "Figure",
     "Finding",
     "Section",
     "Table",
+    "area_title",
+    "distinctions",
     "fan",
     "mass_unit",
     "panels",

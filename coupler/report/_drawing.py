@@ -62,15 +62,3 @@ def fan(
     axes.fill_between(x, low, high, color=colour, alpha=0.15, linewidth=0)
     axes.fill_between(x, lower, upper, color=colour, alpha=0.25, linewidth=0)
     axes.plot(x, median, color=colour, label=label)
-
-
-def mass_unit(largest: float) -> tuple[float, str]:
-    """The divisor and name of the unit, t, kt or Mt, that suits tonnages up to `largest`."""
-    return (1e6, "Mt") if largest >= 1e6 else (1e3, "kt") if largest >= 1e3 else (1, "t")
-
-
-def tonnes(value: float) -> str:
-    """A tonnage for a sentence, to three digits: 1.25 Mt."""
-    rounded = float(f"{value:.3g}") if abs(value) >= 0.001 else 0
-    size, unit = mass_unit(abs(rounded))
-    return f"{rounded / size:,g} {unit}"

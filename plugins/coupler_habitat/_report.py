@@ -11,7 +11,7 @@ import numpy as np
 
 from coupler import InputError, Recording, Results
 from coupler.geography import draw_cells, draw_outlines, read_polygons
-from coupler.report import COLOURS, Figure, Section, Table, panels
+from coupler.report import COLOURS, Figure, Section, Table, distinctions, panels
 from coupler_interfaces import Habitat
 
 
@@ -21,10 +21,11 @@ def sections(results: Results) -> list[Section]:
     for recording in results.recordings(Habitat):
         if not any(recording.last.equals(seen.last) for seen in distinct):
             distinct.append(recording)
-    return [_section(one, n, len(distinct) > 1) for n, one in enumerate(distinct, 1)]
+    named = zip(distinct, distinctions(distinct), strict=True)
+    return [_section(one, number, which) for number, (one, which) in enumerate(named, 1)]
 
 
-def _section(recording: Recording[Habitat], number: int, several: bool) -> Section:
+def _section(recording: Recording[Habitat], number: int, which: str) -> Section:
     import pandas as pd
 
     habitat, suffix = recording.last, f"_{number}" if number > 1 else ""
@@ -48,7 +49,6 @@ def _section(recording: Recording[Habitat], number: int, several: bool) -> Secti
         text += " It is a proxy made from the bathymetry, not a map of the real grounds."
     caption = "Habitat cells by management area and by depth."
     figure = _maps(habitat, cells["depth_m"].to_numpy(), _outlines(recording.parameters))
-    which = f": {recording.component} in {recording.phase.name}, {recording.variant}"
     blocks: list[str | Figure | Table] = [
         text,
         Figure(f"habitat{suffix}", caption, cells, figure),
@@ -58,7 +58,7 @@ def _section(recording: Recording[Habitat], number: int, several: bool) -> Secti
             areas.reindex(habitat.area).reset_index(names="area"),
         ),
     ]
-    return Section(f"Habitat{which if several else ''}", blocks, order=20)
+    return Section(f"Habitat{which}", blocks, order=20)
 
 
 def _outlines(parameters: Mapping[str, Any]) -> dict[str, Any]:

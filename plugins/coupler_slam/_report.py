@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from coupler import Recording, Results
-from coupler.report import Figure, Finding, Section, Table
+from coupler.report import Figure, Finding, Section, Table, distinctions
 from coupler_interfaces import Contract, Habitat, Survival, Transport
 from coupler_slam import _connectivity, _figures
 from coupler_slam._contracts import FATES, LarvalFate, Tracks
@@ -40,8 +40,7 @@ def fate_table(results: Results) -> pd.DataFrame:
 def sections(results: Results) -> Iterator[Section]:
     """A section for each drift. The tables of the second and later ones are numbered."""
     drifts = results.recordings(LarvalFate)
-    for number, drift in enumerate(drifts, 1):
-        which = f" ({drift.variant}, {drift.phase.name}, {drift.component})" * (len(drifts) > 1)
+    for number, (drift, which) in enumerate(zip(drifts, distinctions(drifts), strict=True), 1):
         blocks = _Drift(results, drift, which, f"_{number}" * (number > 1)).blocks()
         yield Section(f"Larval drift{which}", list(blocks), order=20)
 

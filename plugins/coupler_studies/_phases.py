@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from coupler import Experiment, InputError, Phase, Results, suggest
+from coupler import Experiment, InputError, Phase, Results, suggest, warn
 from coupler_interfaces import (
     Advice,
     Array,
@@ -101,4 +101,10 @@ def observed(observations: dict[int, Observation], quantity: str, areas: Array) 
     if any((one != one[0])[~np.isnan(one)].any() for one in values):
         cause = "the observations differ between members."
         raise InputError(cause, "Name real ones, such as an assessment.", parameter="observations")
+    ages = [one.ages[one.quantity == quantity].max(initial=0) for one in observations.values()]
+    if quantity == "recruits" and max(ages) > 0:
+        warn(
+            f"The observed recruits are counted at age {max(ages)}, and are compared as they are "
+            "with the model's of the same year, which may be younger and so more."
+        )
     return np.stack([one[0] for one in values])

@@ -11,8 +11,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from coupler.report import COLOURS, Figure, fan, panels
-from coupler_summary._series import TOTAL, Stretch, area_title, areas_of, scale
+from coupler.report import ALL_AREAS, COLOURS, Figure, area_title, fan, panels
+from coupler_summary._series import Stretch, areas_of, scale
 
 _MOST_AREAS = 12
 _YEARS_OF_SPIN_UP = 10
@@ -43,7 +43,7 @@ class History:
             self.remarks += f" The first {_MOST_AREAS} of {len(self.areas)} areas are drawn."
 
     def biomass(self) -> Figure:
-        areas = ([TOTAL] if len(self.areas) > 1 else []) + self.areas[:_MOST_AREAS]
+        areas = ([ALL_AREAS] if len(self.areas) > 1 else []) + self.areas[:_MOST_AREAS]
         columns = 3 if len(areas) > 6 else 2
         figure, axes = panels(len(areas), columns, height=2.5 if len(areas) > 1 else 3.4)
         for area, panel in zip(areas, axes, strict=True):
@@ -120,7 +120,7 @@ class History:
             )
             for stretch in self.run
             for quantity in quantities
-            for area in ([TOTAL] if len(self.areas) > 1 else []) + self.areas
+            for area in ([ALL_AREAS] if len(self.areas) > 1 else []) + self.areas
             if (values := stretch.of(quantity, area)) is not None
         ]
         keys = ["quantity", "area", "year"]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from coupler.report import Figure, Finding, Table, panels, tonnes
+from coupler.report import ALL_AREAS, Figure, Finding, Table, area_title, panels, tonnes
 from coupler_interfaces import Array
-from coupler_summary._series import TOTAL, Stretch, area_title, scale
+from coupler_summary._series import Stretch, scale
 
 _FEWEST_MEMBERS, _FEWEST_YEARS, _MOST_AREAS, _BINS = 10, 10, 11, 30
 
@@ -84,7 +84,7 @@ def horizon(last: Mapping[str, Stretch], suffix: str) -> list[str | Finding | Fi
 
 
 def _by_area(stretch: Stretch) -> dict[str, Array]:
-    areas = ([TOTAL] if len(stretch.areas) > 1 else []) + stretch.areas
+    areas = ([ALL_AREAS] if len(stretch.areas) > 1 else []) + stretch.areas
     return {area: found for area in areas if (found := stretch.of("tsb", area)) is not None}
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from coupler import Recording, Results
-from coupler.report import mass_unit
+from coupler.report import ALL_AREAS, mass_unit
 from coupler_interfaces import Array, StockSummary
 
 COLUMNS = {
@@ -20,7 +20,6 @@ COLUMNS = {
     "f": "f",
     "mean_length": "mean_length_mm",
 }
-TOTAL = "all areas"
 
 
 @attrs.frozen(eq=False)
@@ -38,12 +37,12 @@ class Stretch:
     def members(self) -> int:
         return int(self.values["tsb"].shape[1])
 
-    def of(self, quantity: str, area: str = TOTAL) -> Array | None:
+    def of(self, quantity: str, area: str = ALL_AREAS) -> Array | None:
         """By year and member. F over all areas is the mean weighted by biomass."""
         values, tsb = self.values[quantity], self.values["tsb"]
-        if area != TOTAL and area not in self.areas:
+        if area != ALL_AREAS and area not in self.areas:
             return None
-        if area != TOTAL:
+        if area != ALL_AREAS:
             found = values[..., self.areas.index(area)]
         elif quantity == "f":
             weight = np.where(tsb.any(axis=2, keepdims=True), tsb, 1)
@@ -128,7 +127,3 @@ def scale(largest: float, quantity: str = "tsb") -> tuple[float, str]:
         return mass_unit(largest)
     units = {1e9: "billions", 1e6: "millions", 1e3: "thousands"}
     return next(((size, name) for size, name in units.items() if largest >= size), (1, "fish"))
-
-
-def area_title(area: str) -> str:
-    return "All areas" if area == TOTAL else f"Area {area}" if len(area) <= 3 else area

@@ -98,4 +98,4 @@ def sections(results: Results) -> list[Section]:
     ending = "." if row["distinct"] else f": {row['members']} members cannot tell that from zero."
     caption = f"Yearly means. A change is distinct if its {_CONFIDENCE:.0%} interval leaves out 0."
     blocks: list[Finding | Table] = [Finding(text + ending), Table(TABLE, caption, table)]
-    return [Section("The worth of a ship day", blocks, order=46)]
+    return [Section("The worth of a ship day", blocks, order=7)]

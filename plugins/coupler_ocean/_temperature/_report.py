@@ -8,7 +8,7 @@ import numpy as np
 
 from coupler import Recording, Results
 from coupler.geography import draw_map
-from coupler.report import Figure, Section, panels
+from coupler.report import Figure, Section, distinctions, panels
 from coupler_interfaces import Environment
 from coupler_ocean._temperature._component import MeanTemperature
 
@@ -23,7 +23,8 @@ def report(results: Results) -> list[Section]:
         for one in results.recordings(Environment)
         if one.use == "ocean-temperature"
     }
-    recordings: dict[str, Recording[Any]] = {**series, **maps}
+    recordings: dict[tuple[str, ...], Recording[Any]] = {**series, **maps}
+    which = dict(zip(recordings, distinctions(list(recordings.values())), strict=True))
     sections = []
     for number, (origin, recording) in enumerate(recordings.items(), 1):
         name = "ocean_temperature" + (f"_{number}" if number > 1 else "")
@@ -31,13 +32,12 @@ def report(results: Results) -> list[Section]:
         when = f"{years}, {recording.parameters.get('season') or 'all year'}"
         blocks = [_map(f"{name}_map", maps[origin], when)] if origin in maps else []
         blocks += [_series(name, series[origin], when)] if origin in series else []
-        title = "Ocean temperature" + (f": {origin}" if len(recordings) > 1 else "")
-        sections.append(Section(title, blocks, order=15))
+        sections.append(Section(f"Ocean temperature{which[origin]}", blocks, order=15))
     return sections
 
 
-def _origin(recording: Recording[Any]) -> str:
-    return f"{recording.component} in {recording.phase.name}, {recording.variant}"
+def _origin(recording: Recording[Any]) -> tuple[str, str, str]:
+    return recording.variant, recording.phase.name, recording.component
 
 
 def _map(name: str, maps: Recording[MeanTemperature], when: str) -> Figure:

@@ -6,8 +6,7 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from coupler import Results
-from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, panels
-from coupler_studies._labels import area_title
+from coupler.report import COLOURS, Figure, Finding, Section, Table, area_title, mass_unit, panels
 
 
 def section(results: Results, parameters: pd.DataFrame) -> Section:

@@ -8,17 +8,27 @@ import numpy as np
 import pandas as pd
 
 from coupler import Results
-from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, panels, tonnes
+from coupler.report import (
+    ALL_AREAS,
+    COLOURS,
+    Figure,
+    Finding,
+    Section,
+    Table,
+    area_title,
+    mass_unit,
+    panels,
+    tonnes,
+)
 from coupler_interfaces import Observation
-from coupler_studies._labels import TOTAL, area_title
 
 
 def section(results: Results) -> Section:
     curves, points = results.table("msy_curves"), results.table("msy_summary")
     assert curves is not None
     assert points is not None
-    areas = [area for area in points.area if area != TOTAL]
-    shown = [TOTAL, *areas] if len(areas) > 1 else areas
+    areas = [area for area in points.area if area != ALL_AREAS]
+    shown = [ALL_AREAS, *areas] if len(areas) > 1 else areas
     history = _history(results)
     figure, axes = panels(len(shown), columns=3 if len(shown) > 4 else 2, height=2.8)
     for panel, area in zip(axes, shown, strict=True):
@@ -68,7 +78,7 @@ def _draw(axes: Any, curve: pd.DataFrame, point: pd.Series, history: pd.DataFram
 
 
 def _finding(points: pd.DataFrame, areas: list[str]) -> str:
-    total, own = points.loc[TOTAL], points.f_msy[areas].dropna()
+    total, own = points.loc[ALL_AREAS], points.f_msy[areas].dropna()
     if np.isnan(total.f_msy):
         return "The sustained catch has no maximum within the levels of F that were tried."
     text = f"The largest sustained catch is {tonnes(total.msy_t)} a year, at F = {total.f_msy:.3g}"

@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 from coupler import Experiment, InputError, parameter, warn
+from coupler.report import ALL_AREAS
 from coupler_interfaces import Array, StockSummary
 from coupler_studies import _phases
-from coupler_studies._labels import TOTAL
 from coupler_studies._msy._curve import collapse, maximum
 
 _USUAL_MEMBERS = 10
@@ -76,12 +76,12 @@ class Msy:
             rows += self._rows(f, _phases.messages(trial, StockSummary, phase, stock))
         curves = pd.DataFrame(rows)
         points = [self._points(area, curve) for area, curve in curves.groupby("area", sort=False)]
-        experiment.table("msy", curves[curves.area != TOTAL])
+        experiment.table("msy", curves[curves.area != ALL_AREAS])
         experiment.table("msy_curves", curves)
         experiment.table("msy_summary", pd.DataFrame(points))
 
     def _rows(self, f: float, summaries: dict[int, StockSummary]) -> list[dict[str, Any]]:
-        areas = [*next(iter(summaries.values())).area, TOTAL]
+        areas = [*next(iter(summaries.values())).area, ALL_AREAS]
 
         def with_total(quantity: str) -> Array:
             values = _phases.modelled(summaries, quantity)[self.relaxation :]

@@ -8,8 +8,7 @@ from typing import Any
 import pandas as pd
 
 from coupler import Results
-from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, panels
-from coupler_studies._labels import area_title
+from coupler.report import COLOURS, Figure, Finding, Section, Table, area_title, mass_unit, panels
 from coupler_studies._skill._forecasts import MEAN, PERSISTENCE
 
 _NAMES = {"tsb": "TSB", "ssb": "SSB", "f": "F"}

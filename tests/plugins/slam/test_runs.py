@@ -126,7 +126,7 @@ def test_variants_each_get_a_section_even_if_no_larva_settles(world, tmp_path):
         "mild": 0,
         "cold": 20,
     }
-    for words in ("Larval drift (mild", "Larval drift (cold", "no larva settled", "Raise per_cell"):
+    for words in ("drift (mild)", "drift (cold)", "no larva settled", "Raise per_cell"):
         assert words in page
 
 

@@ -5,6 +5,7 @@ from scipy import stats
 
 import coupler
 from coupler import History, InputError, Next, Random
+from coupler._notes import Notebook
 from coupler_interfaces import (
     Biomass,
     Environment,
@@ -16,6 +17,7 @@ from coupler_interfaces import (
     contract,
     variable,
 )
+from coupler_studies._phases import observed
 from coupler_studies._skill._scores import crps, persistence
 
 RATES, CAPACITY = np.array([0.54, 1.06]), 1000.0
@@ -146,6 +148,14 @@ def test_the_cost_is_the_mean_error_over_the_observed_spread(study, tmp_path):
 def test_a_quantity_that_neither_side_has_is_not_scored(study):
     """The default quantities then serve a model without recruits."""
     assert study({"use": "skill"}).table("skill").quantity.tolist() == ["tsb"]
+
+
+def test_recruits_of_another_age_are_pointed_out():
+    """An assessment that counts them at age 1 has fewer than a model has at age 0."""
+    counted = Observation(quantity=["recruits"] * 2, area=["a"] * 2, age=[-1, 1], value=[5, 5])
+    with Notebook().open() as notebook:
+        assert observed({2000: counted}, "recruits", ["a"]) == 5
+    assert "counted at age 1" in notebook.notes[0].text
 
 
 def test_assimilation_that_is_not_declared_is_pointed_out(study):

@@ -1,0 +1,37 @@
+"""Names and amounts as the report writes them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from coupler._results import Recording
+
+#: Stands in a table's column of areas for their total.
+ALL_AREAS = "all areas"
+
+
+def area_title(area: str) -> str:
+    """An area as a heading. A short name, such as a number, gets the word before it."""
+    return "All areas" if area == ALL_AREAS else f"Area {area}" if len(area) <= 3 else area
+
+
+def distinctions(recordings: Sequence[Recording[Any]]) -> list[str]:
+    """For each heading, what sets its recording apart, such as " (warm)". One alone gets ""."""
+    origins = [(one.variant, one.phase.name, one.component) for one in recordings]
+    differing = [part for part in range(3) if len({origin[part] for origin in origins}) > 1]
+    labels = (", ".join(origin[part] for part in differing) for origin in origins)
+    return [f" ({label})" if label else "" for label in labels]
+
+
+def mass_unit(largest: float) -> tuple[float, str]:
+    """The divisor and name of the unit, t, kt or Mt, that suits tonnages up to `largest`."""
+    return (1e6, "Mt") if largest >= 1e6 else (1e3, "kt") if largest >= 1e3 else (1, "t")
+
+
+def tonnes(value: float) -> str:
+    """A tonnage for a sentence, to three digits: 1.25 Mt."""
+    rounded = float(f"{value:.3g}") if abs(value) >= 0.001 else 0
+    size, unit = mass_unit(abs(rounded))
+    return f"{rounded / size:,g} {unit}"
