@@ -155,7 +155,7 @@ def test_recruits_of_another_age_are_pointed_out():
     counted = Observation(quantity=["recruits"] * 2, area=["a"] * 2, age=[-1, 1], value=[5, 5])
     with Notebook().open() as notebook:
         assert observed({2000: counted}, "recruits", ["a"]) == 5
-    assert "counted at age 1" in notebook.notes[0].text
+    assert "counted at age 1" in next(iter(notebook.notes)).text
 
 
 def test_assimilation_that_is_not_declared_is_pointed_out(study):
