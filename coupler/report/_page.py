@@ -13,6 +13,7 @@ import jinja2
 import pandas as pd
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+from coupler._notes import Note
 from coupler._results import Results
 from coupler.report._blocks import Figure, Finding, Section, Table
 
@@ -37,12 +38,23 @@ def page(results: Results, sections: Sequence[Section], problems: Sequence[str])
     return environment.get_template("page.html").render(
         about=results._about,
         findings=[block.text for block in blocks if isinstance(block, Finding)],
-        notes=results.notes,
+        notes=[(note, _whose(note, results)) for note in results.notes],
         problems=problems,
         sections=[s for s in sections if not all(isinstance(b, Finding) for b in s.blocks)],
         phases=[(label, outcome.about) for label, outcome in results._outcomes(None)],
         most_rows=_MOST_ROWS,
     )
+
+
+def _whose(note: Note, results: Results) -> str:
+    """A note's component and, unless it holds for all, its variants."""
+    variants = [
+        variant
+        for variant in results.variants
+        if any(note in outcome.notes for _, outcome in results._outcomes(variant))
+    ]
+    some = f"in {', '.join(variants)}" if 0 < len(variants) < len(results.variants) else ""
+    return ", ".join(filter(None, [note.component, some]))
 
 
 def _picture(block: Figure) -> str:

@@ -16,10 +16,10 @@ import numpy as np
 import pandas as pd
 
 from coupler import Recording, Results
+from coupler.report import ALL_AREAS
 from coupler_hcr._outcome import Outcome
 from coupler_interfaces import Array
 
-TOTAL = "all areas"
 _MOST_PAIRED = 12  # beyond this many variants, each is compared with the first alone
 _Z_95 = 1.959964
 
@@ -112,7 +112,7 @@ def whole(areas: Mapping[str, Course]) -> Course:
 
 
 def each_area(areas: Mapping[str, Course]) -> dict[str, Course]:
-    return {area: course for area, course in areas.items() if area != TOTAL or len(areas) == 1}
+    return {area: course for area, course in areas.items() if area != ALL_AREAS or len(areas) == 1}
 
 
 def courses(results: Results) -> Courses:
@@ -145,7 +145,7 @@ def _areas(recording: Recording[Outcome]) -> dict[str, Course]:
         )
         for column, area in enumerate(last.area)
     }
-    return areas if len(areas) == 1 else {TOTAL: _total(list(areas.values()))} | areas
+    return areas if len(areas) == 1 else {ALL_AREAS: _total(list(areas.values()))} | areas
 
 
 def _total(areas: Sequence[Course]) -> Course:

@@ -11,8 +11,9 @@ from matplotlib.ticker import PercentFormatter
 from coupler import Results
 from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, panels, tonnes
 from coupler_hcr import _figures as figures
+from coupler_hcr._assumptions import assumptions
 from coupler_hcr._measures import Courses, courses, performance
-from coupler_hcr._sentences import compared, described, percent
+from coupler_hcr._sentences import compared, described, is_comparable, percent
 from coupler_interfaces import Advice, Environment
 
 _DRIVERS = ("driver-table", "driver-generator", "ocean-driver")
@@ -31,6 +32,8 @@ def sections(results: Results) -> Iterator[Section]:
     elif results.recordings(Advice):
         text = 'For risk, yield and stability, add "{use: performance, b_lim: ...}" to the phase.'
         yield Section("Harvest rules", [text], order=8)
+    if len(assumed := assumptions(results)):
+        yield _assumptions(assumed)
     if (trials := results.table("tuning")) is not None:
         yield _tuning(trials)
     if (curves := results.table("response")) is not None:
@@ -42,10 +45,11 @@ def _performance(found: Courses) -> Section:
     first = next(iter(found))
     findings = []
     for variant, areas in list(found.items())[: figures.MOST_DRAWN]:
-        text = f"With {variant}, " if len(found) > 1 else "Under this management, "
-        text += described(areas)
-        if variant != first:
-            text += compared(areas, found[first], first)
+        if variant != first and is_comparable(areas, found[first]):
+            text = f"{variant} against {first}: {compared(areas, found[first])}"
+        else:
+            start = f"With {variant}" if len(found) > 1 else "Under this management"
+            text = f"{start}, {described(areas)}"
         findings.append(Finding(text))
     kobe = (
         figures.kobe(found) or 'For a Kobe plot, give the "performance" component b_msy and f_msy.'
@@ -80,6 +84,14 @@ def _brief(table: pd.DataFrame) -> pd.DataFrame:
             for pair in factor * table[[name, f"{name}_se"]].to_numpy()
         ]
     return brief
+
+
+def _assumptions(table: pd.DataFrame) -> Section:
+    caption = (
+        "The shares by which a rule turns an estimate into a TAC, beside those of the stock model "
+        "over the phase."
+    )
+    return Section("What the rules assume", [Table("rule_assumptions", caption, table)], order=60)
 
 
 def _tuning(trials: pd.DataFrame) -> Section:

@@ -6,13 +6,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from coupler.report import tonnes
+from coupler.report import mass_unit, tonnes
 from coupler_hcr._measures import Course, each_area, whole, wilson
 
 #: A difference of fewer standard errors than this is not called one.
 _CLEAR = 2
 #: A TAC is taken to about this share, so smaller differences are rounding.
 _ROUNDING = 1e-6
+Areas = Mapping[str, Course]
 
 
 def percent(share: float) -> str:
@@ -20,73 +21,88 @@ def percent(share: float) -> str:
     return f"{share:.0%}" if share == 0 or share >= 0.095 else f"{100 * share:.2g}%"
 
 
-def described(areas: Mapping[str, Course]) -> str:
-    course = whole(areas)
+def described(areas: Areas) -> str:
+    """One variant in full, in words that also say what the measures mean."""
+    course, is_split = whole(areas), len(areas) > 1
     catch, variability, risk = (
         course.measure(name)[0] for name in ("yield_t", "yield_variability", "cumulative_risk")
     )
     text = f"the mean catch is {tonnes(catch)} a year"
     if not np.isnan(variability):
         text += f" and changes by {percent(variability)} from year to year"
-    shut, closed = _highest(areas, "years_closed")
-    if closed:
-        fishery = f"area {shut}, the most often shut," if len(areas) > 1 else "the fishery"
-        text += f"; {fishery} is closed in {closed:.2g} of {len(course.years)} years on average"
-    whose = "total " * (len(areas) > 1) + course.biomass_name
     low, high = (percent(float(end)) for end in wilson(np.array(risk), course.members))
-    since = f" from {course.years[course.grace_years]} on" if course.grace_years else ""
+    since = f"{course.years[course.grace_years]}-{course.years[-1]}"
     text += (
-        f". The risk that {whose} falls below B_lim{since} or that a TAC cannot be taken by "
-        f"{course.years[-1]} is {percent(risk)} (95% interval {low} to {high})"
+        f". The risk that {'total ' * is_split}{course.biomass_name} falls below B_lim in {since}, "
+        f"or that a TAC cannot be taken, is {percent(risk)} (95% interval {low} to {high})."
     )
     worst, prob3 = riskiest(areas)
-    text += f", and Prob3 is {percent(prob3)}"
-    if len(areas) > 1:
-        text += f" in area {worst}, the most exposed" if prob3 else " in every area"
-    if areas[worst].is_riskiest_at_start:
-        text += f" (on 1 January {course.years[0]}, before the rule has acted: see grace_years)"
-    return f"{text}."
+    if is_split and not prob3:
+        text += " No area falls below its own B_lim (Prob3 is 0%)."
+    else:
+        which = f"area {worst}, the most exposed, is below its own" if is_split else "it is below"
+        text += f" In its worst year, {which} B_lim with a chance of {percent(prob3)} (Prob3)."
+    return text + _remarks(areas) + _closed(areas)
 
 
-def riskiest(areas: Mapping[str, Course]) -> tuple[str, float]:
+def is_comparable(ours: Areas, theirs: Areas) -> bool:
+    course, first = whole(ours), whole(theirs)
+    return np.array_equal(course.years, first.years) and min(course.members, first.members) > 1
+
+
+def compared(ours: Areas, theirs: Areas) -> str:
+    """A variant's measures, each with its change from another's."""
+    course, first = whole(ours), whole(theirs)
+    catch, variability, risk = (
+        course.measure(name)[0] for name in ("yield_t", "yield_variability", "cumulative_risk")
+    )
+    worst, prob3 = riskiest(ours)
+    where = f" in area {worst}" * (len(ours) > 1 and prob3 > 0)
+    clauses = [
+        f"catch {tonnes(catch)} ({_change(course, first, 'yield_t')})",
+        f"risk {percent(risk)} ({_change(course, first, 'cumulative_risk')})",
+        f"Prob3 {percent(prob3)}{where} "
+        f"({_change(ours[worst], theirs[riskiest(theirs)[0]], 'prob3')})",
+    ]
+    if not np.isnan(course.change("yield_variability", first)[1]):
+        change = _change(course, first, "yield_variability")
+        clauses.insert(1, f"yearly change {percent(variability)} ({change})")
+    return f"{', '.join(clauses)}.{_remarks(ours)}"
+
+
+def _change(ours: Course, theirs: Course, measure: str) -> str:
+    change, error = ours.change(measure, theirs)
+    is_catch = measure == "yield_t"
+    if abs(change) + error <= _ROUNDING * (theirs.measure(measure)[0] if is_catch else 1):
+        return "the same"
+    if abs(change) <= _CLEAR * error:
+        return "no clear change"
+    size, unit = mass_unit(abs(change)) if is_catch else (0.01, "points")
+    digits = 0 if abs(change) >= 10 * size and error >= size else 1
+    return f"{change / size:+.{digits}f} ± {error / size:.{digits}f} {unit}"
+
+
+def _remarks(areas: Areas) -> str:
+    course, text = whole(areas), ""
+    if course.measure("cumulative_risk")[0] and not course.measure("prob2")[0]:
+        text += " All of that risk is from TACs that could not be taken."
+    if areas[riskiest(areas)[0]].is_riskiest_at_start:
+        text += f" Prob3 is that of {course.years[0]}, before the rule has acted: see grace_years."
+    return text
+
+
+def _closed(areas: Areas) -> str:
+    shut, closed = _highest(areas, "years_closed")
+    fishery = f"Area {shut}, the most often shut," if len(areas) > 1 else "The fishery"
+    years = len(whole(areas).years)
+    return f" {fishery} is closed in {closed:.2g} of {years} years on average." if closed else ""
+
+
+def riskiest(areas: Areas) -> tuple[str, float]:
     """The area with the highest Prob3, and that Prob3."""
     return _highest(areas, "prob3")
 
 
-def _highest(areas: Mapping[str, Course], measure: str) -> tuple[str, float]:
+def _highest(areas: Areas, measure: str) -> tuple[str, float]:
     values = {area: course.measure(measure)[0] for area, course in each_area(areas).items()}
     return max(values.items(), key=lambda item: item[1])
-
-
-def compared(ours: Mapping[str, Course], theirs: Mapping[str, Course], name: str) -> str:
-    course, first = whole(ours), whole(theirs)
-    if not np.array_equal(course.years, first.years) or min(course.members, first.members) < 2:
-        return ""
-    changes = {
-        "the catch is": course.change("yield_t", first),
-        "its yearly change is": course.change("yield_variability", first),
-        "the risk is": course.change("cumulative_risk", first),
-    }
-    if len(ours) > 1:
-        our_worst, their_worst = (areas[riskiest(areas)[0]] for areas in (ours, theirs))
-        changes["the most exposed area's Prob3 is"] = our_worst.change("prob3", their_worst)
-    clauses = []
-    for subject, (change, error) in changes.items():
-        if np.isnan(error):
-            continue
-        is_catch = subject == "the catch is"
-        if abs(change) + error <= _ROUNDING * (first.measure("yield_t")[0] if is_catch else 1):
-            clauses.append(f"{subject} the same")
-            continue
-        if abs(change) <= _CLEAR * error:
-            clauses.append(f"{subject} not clearly different")
-            continue
-        size = f"{_points(abs(change))} ± {_points(error)} points"
-        if is_catch:
-            size = f"{tonnes(abs(change))} ± {tonnes(float(f'{error:.2g}'))}"
-        clauses.append(f"{subject} {size} {'higher' if change > 0 else 'lower'}")
-    return f" Against {name}, {', '.join(clauses[:-1])} and {clauses[-1]}."
-
-
-def _points(share: float) -> str:
-    return percent(share).removesuffix("%")

@@ -45,9 +45,12 @@ class Slam(Drifting):
             self._require("the egg stage", "egg_duration")
         first, last, deadline = self._dates(Year(2001))
         if last >= deadline:
-            cause = f"releases from {first.first:%d %B} go on until the settlement_deadline."
+            cause = (
+                f"releases from {first.first:%d %B} go on until the settlement_deadline of "
+                f"{self.settlement_deadline}."
+            )
             name = "egg_date" if self.egg_date else "hatch_date"
-            raise InputError(cause, "Give a period that ends before it.", parameter=name)
+            raise InputError(cause, "End them earlier, or move the deadline.", parameter=name)
 
     def _dates(self, now: Year) -> tuple[Day, Day, Day]:
         """The first and last day of release, and the deadline, which is the one within `now`."""

@@ -65,6 +65,12 @@ class Spam(Biology):
     def check(self, habitat: Habitat) -> None:
         self.by_cell("capacity", habitat)
         self.by_cell("predation_factor", habitat)
+        if not 0.7 < self.larval_length / self.hatch_length < 1 / 0.7:
+            warn(
+                f"Growth starts from the initial_length of {self.larval_length:g} mm, though "
+                f"larvae hatch at {self.hatch_length:g} mm. If that trait came from another "
+                "species, set it to null."
+            )
         if self.migration and self.migration_distance == 0:
             remedy = "Set migration_distance, or turn migration off."
             raise InputError("it is on, but fish move 0 km.", remedy, parameter="migration")
@@ -118,11 +124,13 @@ class Spam(Biology):
             age=ages,
             weight_at_age=year.weight_at_age,
         )
-        if (
-            fishing.catch is not None
-            and (summary.catch < (1 - _ROUNDING) * fishing.catch_for(summary.area)).any()
-        ):
-            warn(f"In some years F = {self.max_f:g} (max_f) took less than the catch asked for.")
+        if fishing.catch is not None:
+            is_short = summary.catch < (1 - _ROUNDING) * fishing.catch_for(summary.area)
+            for area in summary.area[is_short.any(axis=0)]:
+                warn(
+                    f"In some years F = {self.max_f:g} (max_f) took less than the catch asked for "
+                    f"in area {area}."
+                )
         return (
             self._state(year.numbers, year.length, cells),
             summary,

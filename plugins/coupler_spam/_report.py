@@ -110,11 +110,10 @@ def _sources_and_sinks(run: Recorded, suffix: str) -> list[Block]:
         f"that is 1 (ψ, Eq. 6), in an empty sea with the mean drift of {run.span}. Crowding only "
         "lowers both. A sink does not replace itself even unfished."
     )
-    finding = Finding(
-        f"{(psi == 0).sum()} of {habitat.cells} habitat cells are sinks, which live on larvae from "
-        f"elsewhere. In {((psi > 0) & (f > psi)).sum()} more, the mean F of {run.span} is above "
-        "what the cell's own offspring could make good."
-    )
+    text = f"{(psi == 0).sum()} of {habitat.cells} habitat cells are sinks, even unfished."
+    if fished_down := ((psi > 0) & (f > psi)).sum():
+        text += f" The mean F of {run.span} makes sinks of {fished_down} more."
+    finding = Finding(f"{text} A sink's fish do not replace themselves.")
     return [finding, Figure(f"sources_and_sinks{suffix}", caption, table, figure)]
 
 

@@ -87,8 +87,8 @@ def test_the_report_says_what_each_variant_does(folder):
     """Yield, risk and the weakest area are stated in words."""
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert "With usual, the mean catch is 3.67 t a year" in page
-    assert "Prob3 is 50% in area a" in page
-    assert "Against usual, the catch is 2 t ± 0 t higher" in page
+    assert "area a, the most exposed, is below its own B_lim with a chance of 50%" in page
+    assert "more against usual: catch 5.67 t (+2.0 ± 0.0 t)" in page
 
 
 @attrs.frozen
@@ -114,8 +114,8 @@ def test_grace_years_keep_a_poor_start_out_of_the_risks(plugin):
     found = recovering(plugin, every={}, later={"judge.grace_years": 1})
     risks = performance(found)[["prob1", "prob2", "prob3", "cumulative_risk"]].to_numpy()
     assert risks == pytest.approx(np.array([[5 / 12, 1, 1, 1], [1 / 8, 1 / 4, 1 / 4, 1 / 4]]))
-    assert "Prob3 is 100% (on 1 January 2001, before the rule" in described(found["every"])
-    assert "below B_lim from 2002 on" in described(found["later"])
+    assert "100% (Prob3). Prob3 is that of 2001, before the rule" in described(found["every"])
+    assert "below B_lim in 2002-2003" in described(found["later"])
     with pytest.raises(coupler.InputError, match="none would be judged"):
         recovering(plugin, never={"judge.grace_years": 3})
 
@@ -124,7 +124,7 @@ def test_rounding_is_not_called_a_change(plugin):
     """A constant TAC is taken to rounding, alike in every member."""
     exact, rounded = recovering(plugin, exact={}, rounded={"stock.rounding": 1e-10}).values()
     assert "changes by 0% from year to year" in described(rounded)
-    assert compared(rounded, exact, "exact").count("the same") == 3
+    assert compared(rounded, exact).count("the same") == 4
 
 
 @pytest.mark.parametrize(
