@@ -13,6 +13,7 @@ nav:
       - how-to/assessment.md
       - how-to/calibration.md
       - how-to/studies.md
+      - how-to/species.md
       - how-to/swap.md
       - how-to/plugin.md
       - how-to/offline.md

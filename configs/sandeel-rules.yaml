@@ -15,7 +15,7 @@ components:
   observer:    {use: observer, cv: 0.3}
   rule:        {use: escapement, escapement: {1: 145000, 2: 84000, 3: 129000, 4: 102000}, f_cap: 0.5}
   fleet:       {use: implementation}
-  performance: {use: performance, b_lim: {1: 110000, 2: 56000, 3: 80000, 4: 48000}}
+  performance: {use: performance, grace_years: 1, b_lim: {1: 110000, 2: 56000, 3: 80000, 4: 48000}}
 
 phases:
   forecast: {run: [climate, observer, rule, fleet, stock, performance]}

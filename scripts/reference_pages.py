@@ -56,6 +56,8 @@ def _contracts(registry: Registry) -> Iterator[str]:
                 for field, one in cls.variables().items()
             ),
         )
+        rows = [(f"`{method}`", help) for method, help in describing.method_rows(cls)]
+        yield from _table("In Python | Gives", rows) if rows else ()
 
 
 def _hooks() -> Iterator[str]:

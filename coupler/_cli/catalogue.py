@@ -27,7 +27,7 @@ def list_() -> None:
 @click.command()
 @click.argument("name")
 def describe(name: str) -> None:
-    """Show the parameters and ports of NAME, or a species, config or contract."""
+    """Show the parameters and ports of NAME, or a config, contract, species or its file."""
     click.echo(describing.description(Registry(), name))
 
 

@@ -1,4 +1,4 @@
-"""Commands that write a starting point for a config or a plugin."""
+"""Commands that write a starting point for a config, a species or a plugin."""
 
 from __future__ import annotations
 
@@ -10,13 +10,15 @@ import click
 
 from coupler._errors import InputError
 from coupler._plugins.registry import Registry
+from coupler._plugins.trait_sheet import trait_sheet
 
 _TEMPLATES = Path(__file__).with_name("templates")
+_EXAMPLE = "sandeel"  # the species of the templates
 
 
 @click.group()
 def new() -> None:
-    """Write a commented config, or a plugin package."""
+    """Write a commented config or species, or a plugin package."""
 
 
 def _claim(path: Path) -> Path:
@@ -25,15 +27,31 @@ def _claim(path: Path) -> Path:
     return path
 
 
+def _claim_yaml(name: str) -> Path:
+    path = _claim(Path(name if name.endswith((".yaml", ".yml")) else f"{name}.yaml"))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path
+
+
 @new.command()
 @click.argument("name")
 def config(name: str) -> None:
     """Write NAME.yaml, which runs as it stands."""
-    path = _claim(Path(name if name.endswith((".yaml", ".yml")) else f"{name}.yaml"))
+    path = _claim_yaml(name)
     text = (_TEMPLATES / "config.yaml").read_text("utf-8").replace("NAME.yaml", path.name)
-    path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text.replace("title: NAME", "title: My forecast"), "utf-8")
     click.echo(f'Wrote {path}. Next: coupler check "{path}"')
+
+
+@new.command()
+@click.argument("name")
+@click.option("--like", default=_EXAMPLE, show_default=True, help="The species to start from.")
+def species(name: str, like: str) -> None:
+    """Write NAME.yaml, with every trait explained."""
+    text = trait_sheet(like, Registry())
+    path = _claim_yaml(name)
+    path.write_text(text, "utf-8")
+    click.echo(f'Wrote {path}. Replace its values, and put "species: {path}" in a config.')
 
 
 @new.command()
@@ -56,6 +74,7 @@ def plugin(name: str) -> None:
         path = folder / filled(str(template.relative_to(_TEMPLATES / "plugin").with_suffix("")))
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(filled(template.read_text("utf-8")), "utf-8")
+    (folder / "src" / package / "traits.yaml").write_text(trait_sheet(_EXAMPLE, registry), "utf-8")
     click.echo(f"Wrote {folder}. Next: pip install --editable ./{folder} && coupler run {name}")
 
 

@@ -38,7 +38,7 @@ def traits_of(
     tree = read_file(path, place)
     if path in seen or not isinstance(tree, Block):
         cause = f"{path.name} is not a mapping of traits, or it uses itself."
-        raise InputError(cause, 'See "coupler describe sandeel" for an example.', place=place)
+        raise InputError(cause, 'Start from "coupler new species NAME".', place=place)
     return traits_of(tree, tree.place, registry, (*seen, path))
 
 

@@ -153,15 +153,29 @@ def _settings(value: Any, kind: Any) -> Any:
     for key in value:
         if key not in fields:
             raise InputError("there is no such setting.", suggest(key, fields), parameter=key)
-    for name, field in fields.items():
-        if name not in value and field.default is attrs.NOTHING:
-            declared = declaration(field)
-            how = "Name a species that has this trait, or set it" if declared.is_trait else "Set it"
-            remedy = f"{how}. {declared.help}." if declared.help else f"{how}."
-            raise InputError("this setting is missing.", remedy, parameter=name)
+    if missing := [f for k, f in fields.items() if k not in value and f.default is attrs.NOTHING]:
+        raise _missing(missing)
     return kind(
         **{str(fields[k].alias): _within(k, item, fields[k].type) for k, item in value.items()}
     )
+
+
+def _missing(fields: list[attrs.Attribute[Any]]) -> InputError:
+    helps = {
+        field.name: declared.help + f" ({declared.units})" * bool(declared.units)
+        for field in fields
+        for declared in [declaration(field)]
+    }
+    are_traits = all(declaration(field).is_trait for field in fields)
+    if len(fields) == 1:
+        ((name, help),) = helps.items()
+        how = "Name a species that has this trait, or set it" if are_traits else "Set it"
+        return InputError(
+            "this setting is missing.", f"{how}." + f" {help}." * bool(help), parameter=name
+        )
+    how = "Name a species that has these traits, or set them" if are_traits else "Set them"
+    listed = "".join(f"\n    {name}: {help}" for name, help in helps.items())
+    return InputError(f"{len(fields)} settings are missing.", f"{how}:{listed}")
 
 
 def _union(value: Any, kind: Any) -> Any:

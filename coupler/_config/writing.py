@@ -84,11 +84,11 @@ def _species(holder: Block, registry: Registry) -> Any:
         return None
     traits = traits_of(written, holder.place, registry)
     use = written.get("use") if isinstance(written, Block) else written
-    values = {name: plain(value) for name, value in traits.items() if not _has_function(value)}
+    values = {name: plain(value) for name, value in traits.items() if not has_function(value)}
     return ({"use": plain(use)} if use else {}) | values
 
 
-def _has_function(value: Any) -> bool:
+def has_function(value: Any) -> bool:
     found: list[Any] = []
     plain(value, lambda other: found.append(other))
     return bool(found)
@@ -103,8 +103,6 @@ def _filled(cls: type, given: Mapping[str, Any]) -> dict[str, Any]:
         if name in given:
             nested = isinstance(given[name], Block) and attrs.has(field.type)  # type: ignore[arg-type]
             filled[name] = _filled(field.type, given[name]) if nested else plain(given[name])  # type: ignore[arg-type]
-        elif not (
-            default is attrs.NOTHING or declaration(field).is_trait or _has_function(default)
-        ):
+        elif not (default is attrs.NOTHING or declaration(field).is_trait or has_function(default)):
             filled[name] = plain(default)
     return filled | {name: plain(value) for name, value in given.items() if name not in filled}

@@ -16,7 +16,9 @@ import attrs
 import coupler_interfaces
 from coupler._component.parameters import declaration, settable
 from coupler._component.signature import Signature, signature_of
+from coupler._config.species import traits_of
 from coupler._config.structure import plain
+from coupler._config.tree import Place, placed
 from coupler._config.writing import to_yaml
 from coupler._errors import InputError, suggest
 from coupler._plugins.hooks import Species
@@ -58,10 +60,12 @@ def contracts(registry: Registry) -> dict[str, type[Contract]]:
 
 def description(registry: Registry, name: str) -> str:
     """Everything that has this name, since a species and a config may share one."""
+    if name.endswith((".yaml", ".yml")):
+        return f"{name} (species)\n\n{_traits(name, registry)}"
     kinds: list[tuple[str, Any, Any]] = [
         ("component", registry.components, _component),
         ("study", registry.studies, _settings),
-        ("species", registry.species, _species),
+        ("species", registry.species, lambda one: [one.help, "", _traits(name, registry)]),
         ("config", registry.configs, lambda path: [path.read_text("utf-8").rstrip()]),
         ("contract", contracts(registry), _contract),
     ]
@@ -124,14 +128,21 @@ def _settings(cls: type) -> Iterator[str]:
 def parameter_rows(cls: type, prefix: str = "") -> Iterator[tuple[str, str, str]]:
     """The dotted name, default and help of each parameter, those of nested settings included."""
     for name, field in settable(cls).items():
-        declared, kinds = declaration(field), list(_kinds(field.type))
-        choices = [str(c) for kind in kinds if get_origin(kind) is Literal for c in get_args(kind)]
-        facts = [declared.units, declared.range_text, choices and f"one of {', '.join(choices)}"]
-        extra = "; ".join(fact for fact in facts if fact)
-        yield prefix + name, _default(field), declared.help + (f" ({extra})" if extra else "")
-        for kind in kinds:
+        yield prefix + name, _default(field), meaning(field)
+        for kind in _kinds(field.type):
             if attrs.has(kind) and not hasattr(kind, "parse") and prefix.count(".") < 2:
                 yield from parameter_rows(kind, f"{prefix}{name}.")
+
+
+def meaning(field: attrs.Attribute[Any]) -> str:
+    """A parameter's help, with its units, range and choices."""
+    declared, kinds = declaration(field), _kinds(field.type)
+    choices = [str(c) for kind in kinds if get_origin(kind) is Literal for c in get_args(kind)]
+    if get_origin(field.type) is not Literal and all(one in declared.help for one in choices):
+        choices = []  # the help names them, beside what else it may be
+    facts = [declared.units, declared.range_text, choices and f"one of {', '.join(choices)}"]
+    extra = "; ".join(fact for fact in facts if fact)
+    return declared.help + (f" ({extra})" if extra else "")
 
 
 def _kinds(hint: Any) -> Iterator[Any]:
@@ -143,18 +154,20 @@ def _kinds(hint: Any) -> Iterator[Any]:
 
 def _default(field: attrs.Attribute[Any]) -> str:
     default: Any = field.default
-    if declaration(field).is_trait:
-        return "from the species"
+    is_trait = declaration(field).is_trait
     if default is attrs.NOTHING:
-        return "required"
+        return "required, from the species" if is_trait else "required"
     default = default.factory() if hasattr(default, "factory") else default
+    text = json.dumps(plain(default), ensure_ascii=False).replace('"', "")
     if attrs.has(type(default)) and not hasattr(default, "parse"):
-        return "as below"
-    return json.dumps(plain(default), ensure_ascii=False).replace('"', "")
+        text = "as below"
+    return f"from the species, or else {text}" if is_trait else text
 
 
-def _species(species: Species) -> list[str]:
-    return [species.help, "", to_yaml(plain(species.traits)).rstrip()]
+def _traits(species: str, registry: Registry) -> str:
+    """With those that it takes from another species."""
+    place = Place("describe")
+    return to_yaml(plain(traits_of(placed(species, place), place, registry))).rstrip()
 
 
 def _contract(cls: type[Contract]) -> Iterator[str]:
@@ -165,3 +178,17 @@ def _contract(cls: type[Contract]) -> Iterator[str]:
         )
         optional = ", optional" * declared.optional
         yield f"  {name}({', '.join(declared.dims)}): {declared.help}{limits}{optional}"
+    if rows := [f"  {name}: {help}" for name, help in method_rows(cls)]:
+        yield "\n".join(["\nIn Python", *rows])
+
+
+def method_rows(cls: type[Contract]) -> Iterator[tuple[str, str]]:
+    """The contract's own documented methods and properties."""
+    for name, member in vars(cls).items():
+        function = getattr(member, "fget", None) or getattr(member, "__func__", member)
+        if inspect.isfunction(function) and function.__doc__ and not name.startswith("_"):
+            arguments = ", ".join(list(inspect.signature(function).parameters)[1:])
+            yield (
+                name if isinstance(member, property) else f"{name}({arguments})",
+                summary(function),
+            )

@@ -26,7 +26,8 @@ _hookspec = pluggy.HookspecMarker("coupler")
 class Species:
     """A named set of traits: the values, or functions, that fill parameters declared as `trait`.
 
-    The entry `"use": NAME` takes the traits that are not listed from another species.
+    The entry `"use": NAME` takes the traits that are not listed from another species, or
+    from a YAML file.
     """
 
     name: str

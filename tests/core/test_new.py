@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
 import coupler
 
@@ -52,6 +53,22 @@ def test_a_new_config_is_ready_to_run_and_never_replaces_a_file(installed, cli):
     head, tail = Path("mine.yaml").read_text().split("# variants:")
     Path("mine.yaml").write_text(head + "variants:" + tail.replace("\n# ", "\n"))
     assert 'Phase "forecast" of variant "half-f"' in coupler.check("mine.yaml")
+
+
+@pytest.mark.parametrize(("like", "config"), [("sandeel", "sandeel"), ("gadoid", "gadoid-rules")])
+def test_a_new_species_holds_every_trait_of_its_model(installed, cli, like, config):
+    """So it serves the same configs, and inherits nothing unseen."""
+    assert cli("new", "species", "mine", "--like", like).exit_code == 0
+    ours, theirs = (cli("describe", name).output for name in ("mine.yaml", like))
+    traits = yaml.safe_load(theirs.split("\n\n")[2])
+    assert yaml.safe_load(ours.split("\n\n")[1]) == traits
+    assert "Phase" in coupler.check(config, set={"species": "mine.yaml"})
+
+
+def test_missing_traits_are_listed_together_with_their_units():
+    """A new species would otherwise fail once for each."""
+    with pytest.raises(coupler.InputError, match=r"(?s)hatchling_lifetime.*\(day\).*time_to_catch"):
+        coupler.check({"years": 1, "components": {"stock": {"use": "spam"}}})
 
 
 def test_the_example_package_runs_the_whole_chain(installed):

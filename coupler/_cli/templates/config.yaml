@@ -2,7 +2,7 @@
 # "coupler list" shows what can follow "use", and "coupler describe KIND" shows its settings.
 title: NAME
 seed: 1           # the same seed gives the same results
-species: sandeel  # or a YAML file, or {use: sandeel, hatch_date: 1 Mar} to change a trait
+species: sandeel  # or a file from "coupler new species", or {use: sandeel, hatch_date: 1 Mar} to change a trait
 
 # The names on the left are yours. Inputs find their sources by themselves.
 components:
