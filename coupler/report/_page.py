@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import numbers
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,7 @@ def page(results: Results, sections: Sequence[Section], problems: Sequence[str])
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"picture": _picture, "cell": _cell}
+    environment.filters |= {"picture": _picture, "heading": _heading, "cell": _cell}
     environment.tests |= {
         "figure": lambda block: isinstance(block, Figure),
         "table": lambda block: isinstance(block, Table),
@@ -64,6 +65,11 @@ def _picture(block: Figure) -> str:
     canvas: Any = FigureCanvasAgg(block.figure)
     canvas.print_png(buffer, metadata={"Software": None})
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+def _heading(column: object) -> str:
+    """A column's name in words, which can wrap: `mean_catch_t` is "mean catch (t)"."""
+    return re.sub(r"_(t|cm|m|km2|percent)$", r" (\1)", str(column)).replace("_", " ")
 
 
 def _cell(value: Any) -> str:
