@@ -13,8 +13,10 @@ ALL_AREAS = "all areas"
 
 
 def area_title(area: str) -> str:
-    """An area as a heading. A short name, such as a number, gets the word before it."""
-    return "All areas" if area == ALL_AREAS else f"Area {area}" if len(area) <= 3 else area
+    """An area as a heading. A code, such as 1r or B, gets the word before it."""
+    if area == ALL_AREAS:
+        return "All areas"
+    return f"Area {area}" if len(area) == 1 or area[:1].isdigit() else area
 
 
 def distinctions(recordings: Sequence[Recording[Any]]) -> list[str]:

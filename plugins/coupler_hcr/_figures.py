@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from coupler.report import COLOURS, Figure, mass_unit, panels
+from coupler.report import COLOURS, Figure, area_title, mass_unit, panels
 from coupler_hcr._measures import Course, Courses, each_area, whole
 from coupler_hcr._sentences import riskiest
 from coupler_interfaces import Array
@@ -126,7 +126,7 @@ def kobe(found: Courses) -> Figure | None:
     colours, frames = dict(zip(shown, COLOURS, strict=False)), []
     for panel, (area, variants) in zip(axes, by_area.items(), strict=True):
         frames += [path.assign(area=area) for path in _draw_kobe(panel, variants, colours)]
-        panel.set_title(f"Area {area}" if len(by_area) > 1 else "")
+        panel.set_title(area_title(area) if len(by_area) > 1 else "")
     if len(found) > 1:
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     caption = (

@@ -8,7 +8,7 @@ import numpy as np
 
 from coupler import Recording, Results
 from coupler.geography import draw_map
-from coupler.report import Figure, Section, distinctions, panels
+from coupler.report import Figure, Section, area_title, distinctions, panels
 from coupler_interfaces import Environment
 from coupler_ocean._temperature._component import MeanTemperature
 
@@ -64,7 +64,7 @@ def _series(name: str, series: Recording[Environment], when: str) -> Figure:
     )
     figure, (axes,) = panels(height=2.8)
     for column in data.columns[2:]:
-        label = f"Area {column.removeprefix('temperature_')}"
+        label = area_title(column.removeprefix("temperature_"))
         axes.plot(data["year"], data[column], ".-", linewidth=0.8, label=label)
     axes.plot(data["year"], data["temperature"], ".-", color="black", label="Whole sea")
     axes.set(xlabel="Year", ylabel=_LABEL)
