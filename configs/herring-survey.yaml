@@ -19,7 +19,12 @@ components:
     dates: 1 May to 29 May
     speed: 15  # one vessel for two
     effort: 7200
-  estimate: {use: survey-estimator}
+    # The paper's method, with the estimator's equal haul weights.
+    echo: reference-fish
+    station_mixture: 0.5
+    trawl_radius: 10
+    length_interval: 0.5
+  estimate: {use: survey-estimator, haul_weights: equal}
 
 variants:
   early-1:            {seed: 1, survey.shift: -30}

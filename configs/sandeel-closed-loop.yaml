@@ -11,12 +11,7 @@ components:
     vessels: 2
     log_distance: 1             # the cells are 6 nmi wide
     patchiness: 3
-    echo: stratum-mean          # size differs by area, so one mean length would bias the areas
-    length_interval: 0.1        # all fish of a cell and age have one length
     stations: 0.02
-    stations_on_echoes: 1       # crowded cells have small fish, so hauls must follow the echoes
-    stations_by_stratum: true
-    trawl_radius: 4.5
   estimate: {use: survey-estimator, bootstraps: 0, systematic: true}
   filter:   {use: enkf-estimator, cv: 1}  # that CV is for an empty survey, which states none
   observer: {cv: 0}

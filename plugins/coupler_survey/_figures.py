@@ -11,8 +11,9 @@ from matplotlib.colors import LogNorm
 from matplotlib.lines import Line2D
 
 from coupler.geography import draw_map, draw_outlines
-from coupler.report import COLOURS, Figure, panels
+from coupler.report import COLOURS, Figure, area_title, panels
 from coupler_interfaces import SurveyData
+from coupler_survey._accuracy import CLAIMED_COVERAGE
 
 _MOST_BUBBLES = 1500
 _LARGEST_BUBBLE = 70  # square points
@@ -78,7 +79,8 @@ def relative_estimates(cases: pd.DataFrame) -> Figure:
         figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
     above.axhline(1, color=COLOURS[-1], linewidth=0.8, zorder=0)
     above.set(ylabel="Estimate / true biomass", ylim=(0, None))
-    below.plot(cases["cv"].to_numpy(), "k.-", linewidth=0.6)
+    below.plot(cases["cv"].to_numpy(), "ko", markersize=4)
+    below.set(xlim=(-0.5, len(cases) - 0.5))
     below.set(ylabel="CV", ylim=(0, 1.15 * np.fmax.reduce(cases["cv"], initial=0.01)))
     below.set_xticks(range(len(cases)), cases["case"], rotation=40, ha="right", parse_math=False)
     caption = (
@@ -86,6 +88,36 @@ def relative_estimates(cases: pd.DataFrame) -> Figure:
         "interval or, for a variant of many surveys, the range of 90% of their estimates."
     )
     return Figure("survey_ratio", caption, cases, figure)
+
+
+def accuracy_by_area(table: pd.DataFrame) -> Figure:
+    """A row for each area, in which the cases lie side by side."""
+    areas, cases = list(table["area"].unique()), list(table["case"].unique())
+    height = 1.5 + len(areas) * max(0.3, 0.1 * len(cases))
+    figure, (bias, spread, held) = panels(3, 3, min(height, 12), sharey=True)
+    keys = []
+    for number, (case, own) in enumerate(table.groupby("case", sort=False)):
+        y = own["area"].map(areas.index) + 0.7 * ((number + 0.5) / len(cases) - 0.5)
+        style: dict[str, Any] = {"color": COLOURS[number % len(COLOURS)], "markersize": 4}
+        bias.errorbar(own["ratio"], y, xerr=2 * own["ratio_se"], fmt="o", **style)
+        spread.plot(own["cv"], y, "o", own["actual_cv"], y, "x", **style)
+        keys += held.plot(100 * own["coverage"], y, "o", label=case, clip_on=False, **style)
+    for panel, aim in ((bias, 1), (held, 100 * CLAIMED_COVERAGE)):
+        panel.axvline(aim, color=COLOURS[-1], linewidth=0.8, zorder=0)
+    bias.set_yticks(range(len(areas)), map(area_title, areas), parse_math=False)
+    low, high = bias.get_xlim()
+    bias.set(xlabel="Estimate / true biomass", xlim=(min(low, 0.9), max(high, 1.1)))
+    bias.set(ylim=(len(areas) - 0.5, -0.5))
+    spread.set(xlabel="CV: stated (●) and actual (x)", xlim=(0, 1.1 * spread.get_xlim()[1]))
+    held.set(xlabel="Intervals that hold the truth (%)", xlim=(0, 100))
+    if len(cases) > 1:
+        figure.legend(handles=keys, loc="outside upper center", ncols=min(len(keys), 6))
+    caption = (
+        "Repeated surveys against the truth, by area: the mean ratio with two Monte Carlo standard "
+        "errors, the mean CV that they state and the CV between them, and how often their 90% "
+        "intervals hold the truth."
+    )
+    return Figure("survey_accuracy", caption, table, figure)
 
 
 def cv_against_effort(cases: pd.DataFrame) -> Figure:

@@ -10,11 +10,10 @@ import pandas as pd
 from coupler import Results
 from coupler.report import Figure, Finding, Section, Table, tonnes
 from coupler_interfaces import SurveyData
-from coupler_survey import _figures, _tables
+from coupler_survey import _accuracy, _figures, _tables
 from coupler_survey._estimation.contracts import SurveyEstimate
 
 _MOST_MAPS = 4
-_REPEATS = 10  # the fewest surveys whose spread is shown
 _OTHER_EFFORT = 1.2  # efforts that differ less only show their random starts
 
 
@@ -23,7 +22,8 @@ def sections(results: Results) -> list[Section]:
     if results.recordings(SurveyEstimate):
         cases = _by_case(_tables.surveys(results))
         summary = _summary(cases)
-        blocks = [_finding(cases), *blocks, *_comparisons(summary), *_composition(results)]
+        blocks = [_finding(cases), *blocks, *_comparisons(summary)]
+        blocks += [*_by_area(cases, _by_case(_tables.areas(results))), *_composition(results)]
         shown = summary.drop(columns=["shift", "reverse", "low", "high"]).dropna(axis=1, how="all")
         caption = "Means over each variant's surveys that gave an estimate."
         blocks.append(Table("survey_summary", caption, shown))
@@ -60,9 +60,8 @@ def _of_many(surveys: pd.DataFrame) -> str:
         f"{len(known):,} simulated surveys found on average {known['ratio'].mean():.2f} of the "
         f"true biomass, at {known['ship_days'].mean():.0f} ship days each."
     )
-    if len(stated := known.dropna(subset="q05_t")):
-        covered = stated["true_t"].between(stated["q05_t"], stated["q95_t"])
-        text += f" Their 90% intervals held the truth in {covered.mean():.0%}."
+    if not np.isnan(covered := _accuracy.coverage(known)):
+        text += f" Their 90% intervals held the truth in {covered:.0%}."
     if failed := surveys["estimate_t"].isna().sum():
         text += f" Another {failed:,} gave no total biomass."
     return text
@@ -97,7 +96,7 @@ def _summary(cases: dict[str, pd.DataFrame]) -> pd.DataFrame:
         # The truth is averaged over the same surveys as the estimate.
         estimated = own.dropna(subset="estimate_t") if own["estimate_t"].notna().any() else own
         means = estimated[["estimate_t", "true_t", "ratio", "cv", "effort_nmi", "ship_days"]].mean()
-        repeated = ratios.count() >= _REPEATS and ratios.mean() > 0
+        repeated = ratios.count() >= _accuracy.REPEATS and ratios.mean() > 0
         rows.append(
             {"case": name, "surveys": len(estimated), **means}
             | {"actual_cv": ratios.std() / ratios.mean() if repeated else np.nan}
@@ -116,6 +115,12 @@ def _comparisons(cases: pd.DataFrame) -> Iterator[Figure]:
         if chosen["effort_nmi"].max() > _OTHER_EFFORT * chosen["effort_nmi"].min():
             yield _figures.cv_against_effort(chosen)
             return
+
+
+def _by_area(totals: dict[str, pd.DataFrame], areas: dict[str, pd.DataFrame]) -> Iterator[Figure]:
+    if len(table := _accuracy.accuracy(totals, areas)):
+        _accuracy.warn_of_errors(table)
+        yield _figures.accuracy_by_area(table)
 
 
 def _composition(results: Results) -> Iterator[Figure]:

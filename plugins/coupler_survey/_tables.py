@@ -67,6 +67,29 @@ def strata(results: Results) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
+def areas(results: Results) -> pd.DataFrame:
+    """A row for each management area of each survey."""
+    frames = []
+    for recording, year, one in _estimates(results):
+        member, area = np.indices(one.area_cv.shape).reshape(2, -1)
+        true = np.full(one.biomass.shape, np.nan) if one.true_biomass is None else one.true_biomass
+        estimate, true = (
+            np.column_stack([tonnes[:, one.stratum_area == name].sum(axis=1) for name in one.area])
+            for tonnes in (one.biomass, true)
+        )
+        columns = {
+            "area": one.area[area],
+            "estimate_t": estimate.ravel(),
+            "q05_t": one.area_q05.ravel(),
+            "q95_t": one.area_q95.ravel(),
+            "cv": one.area_cv.ravel(),
+            "true_t": true.ravel(),
+            "ratio": ratio(estimate, true, np.nan).ravel(),
+        }
+        frames.append(pd.DataFrame(_keys(recording, year, member) | columns))
+    return pd.concat(frames, ignore_index=True)
+
+
 def by_length_and_age(results: Results) -> pd.DataFrame | None:
     """A row for each stratum, length and age that has fish. An unknown age is empty."""
     frames = []
@@ -90,7 +113,11 @@ def summed(groups: pd.DataFrame, by: str) -> pd.DataFrame:
 
 
 def tables(results: Results) -> dict[str, pd.DataFrame]:
-    found = {"survey": surveys(results), "survey_strata": strata(results)}
+    found = {
+        "survey": surveys(results),
+        "survey_areas": areas(results),
+        "survey_strata": strata(results),
+    }
     if (groups := by_length_and_age(results)) is not None:
         found |= {"abundance": summed(groups, "length_cm"), "abundance_at_age": groups}
     return found

@@ -63,7 +63,7 @@ def sandeel(members=100):
         recruit_survival=np.ones(habitat.cells),
     )
     settings = {"dates": "20 Apr to 25 May", "effort": 3000, "log_distance": 1, "stations": 0.02}
-    survey = coupler.build(Survey, "sandeel", patchiness=3, stations_by_stratum=True, **settings)
+    survey = coupler.build(Survey, "sandeel", patchiness=3, **settings)
     grid, plan = StockCells().prepare(habitat), survey.prepare(habitat)
 
     def year():

@@ -13,7 +13,7 @@ from coupler import InputError, Random, parameter, warn
 from coupler_interfaces import Array, Observation, SurveyData, Year
 from coupler_survey._acoustics import EPOCH, TargetStrength, ratio
 from coupler_survey._estimation.contracts import Composition, SurveyEstimate
-from coupler_survey._estimation.samples import Samples
+from coupler_survey._estimation.samples import HaulWeights, Samples
 from coupler_survey._estimation.strata import Strata, acoustic_strata, swept_strata
 from coupler_survey._estimation.stratum import as_sampled, bootstrap, design_variance
 
@@ -45,6 +45,11 @@ class SurveyEstimator:
     composition: bool | None = parameter(
         None, "Whether to estimate by length and age too; by default, with the bootstrap"
     )
+    haul_weights: HaulWeights | None = parameter(
+        None,
+        "Whether acoustic hauls stand for equal shares of the echo, or count equally; "
+        "by default as a StoX project says, and otherwise by echo",
+    )
     target_strength: TargetStrength | None = parameter(
         None, "A target strength other than the one that comes with the data"
     )
@@ -70,26 +75,27 @@ class SurveyEstimator:
         data = data.replace(true_density=None).for_members(random.members)
         members = (self._estimate(data, member, random) for member in range(random.members))
         found = Found(*(np.stack(values) for values in zip(*members, strict=True)))
-        areas = list(dict.fromkeys(data.stratum_area))
-        parts = [np.flatnonzero(data.stratum_area == area) for area in areas]
+        areas = {str(a): np.flatnonzero(data.stratum_area == a) for a in data.stratum_area}
+        summary = self._summary(data, found, areas)
         observation = Observation(
             quantity=np.full(len(areas), "tsb"),
-            area=np.array(areas),
-            value=np.column_stack([_total(found.biomass, part) for part in parts]),
-            cv=np.column_stack([self._cv(found, part) for part in parts]),
+            area=summary.area,
+            value=np.column_stack([_total(found.biomass, part) for part in areas.values()]),
+            cv=summary.area_cv,
         )
-        return observation, self._summary(data, found), self._composition(data, found)
+        return observation, summary, self._composition(data, found)
 
     def _strata(self, data: SurveyData, member: int, samples: Samples) -> Strata:
         if data.swept is not None:
             return swept_strata(data, member, samples)
-        if self.target_strength is not None:
-            return acoustic_strata(data, member, samples, self.target_strength)
-        if data.target_strength is None:
-            remedy = "Write, for example, target_strength: {a: -71.9}."
-            raise InputError("the data come without one.", remedy, parameter="target_strength")
-        strength = TargetStrength.from_terms(data.target_strength)
-        return acoustic_strata(data, member, samples, strength)
+        strength = self.target_strength
+        if strength is None:
+            if data.target_strength is None:
+                cause = "the data come without one."
+                remedy = "Write, for example, target_strength: {a: -71.9}."
+                raise InputError(cause, remedy, parameter="target_strength")
+            strength = TargetStrength.from_terms(data.target_strength)
+        return acoustic_strata(data, member, samples, strength, self.haul_weights)
 
     def _estimate(self, data: SurveyData, member: int, random: Random) -> Found:
         samples, count = Samples(data, member), len(data.stratum)
@@ -135,11 +141,17 @@ class SurveyEstimator:
         z = np.array([NormalDist().inv_cdf(quantile) for quantile in _QUANTILES])[:, None]
         return _total(found.biomass, strata) * np.exp(z * sigma + sigma**2 / 2)  # type: ignore[no-any-return]
 
-    def _summary(self, data: SurveyData, found: Found) -> SurveyEstimate:
+    def _summary(self, data: SurveyData, found: Found, areas: dict[str, Array]) -> SurveyEstimate:
         strata = np.arange(len(data.stratum))
         low, high = self._interval(found, strata)
+        by_area = np.stack([self._interval(found, part) for part in areas.values()], axis=-1)
         return SurveyEstimate(
             stratum=data.stratum,
+            stratum_area=data.stratum_area,
+            area=np.array(list(areas)),
+            area_cv=np.column_stack([self._cv(found, part) for part in areas.values()]),
+            area_q05=by_area[0],
+            area_q95=by_area[1],
             biomass=found.biomass,
             abundance=found.abundance,
             stratum_cv=np.column_stack([self._cv(found, one) for one in strata[:, None]]),

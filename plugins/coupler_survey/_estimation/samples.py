@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 import numpy as np
 
 from coupler import warn
 from coupler_interfaces import Array, SurveyData
-from coupler_survey._acoustics import ratio
+from coupler_survey._acoustics import TargetStrength, ratio
+
+HaulWeights = Literal["echo", "equal"]
 
 
 class Samples:
@@ -29,6 +33,13 @@ class Samples:
 
     def _table(self, values: Array) -> Array:
         return np.bincount(self._cell, values, np.prod(self._shape)).reshape(self._shape)
+
+    def haul_weights(self, method: HaulWeights, strength: TargetStrength) -> Array:
+        """0 for an empty haul. An equal share of the echo is 1 / σ_bs fish, for its mean σ_bs."""
+        fish = self.caught.sum(axis=1)
+        if method == "equal":
+            return (fish > 0).astype(float)  # type: ignore[no-any-return]
+        return ratio(fish, (self.caught * strength.cross_section(self.length)).sum(axis=1))
 
     def grams(self, hauls: Array) -> Array:
         """The weight of the measured fish of some hauls, by haul and length."""

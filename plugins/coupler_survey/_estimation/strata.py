@@ -9,7 +9,7 @@ import numpy as np
 from coupler import warn
 from coupler_interfaces import Array, SurveyData
 from coupler_survey._acoustics import TargetStrength, ratio
-from coupler_survey._estimation.samples import Samples
+from coupler_survey._estimation.samples import HaulWeights, Samples
 from coupler_survey._estimation.stratum import Acoustic, Stratum, SweptArea
 
 #: Each stratum with the hauls that it uses, or None where nothing can be said of it.
@@ -17,22 +17,29 @@ Strata = Iterator[tuple[Stratum, Array] | None]
 
 
 def acoustic_strata(
-    data: SurveyData, member: int, samples: Samples, strength: TargetStrength
+    data: SurveyData,
+    member: int,
+    samples: Samples,
+    strength: TargetStrength,
+    method: HaulWeights | None,
 ) -> Strata:
     miles, nasc = _transect_means(data, member, strength)
     total = samples.caught.sum(axis=1)
     shares, sigma = ratio(samples.caught, total[:, None]), strength.cross_section(samples.length)
+    by_haul, assignment = samples.haul_weights(method or "echo", strength), data.assignment
+    if assignment is not None and method is not None:
+        assignment = (assignment > 0) * by_haul
     for number, name in enumerate(data.stratum):
         transects = np.flatnonzero((data.transect_stratum == number) & (miles > 0))
         if not len(transects):
             yield _unknown(name, "no transect")
             continue
         echoes = nasc[transects] > 0
-        if data.assignment is None:
+        if assignment is None:
             row = np.zeros(len(transects), int)
-            weights = _own_hauls(name, data.haul_stratum[member] == number, total > 0, echoes)
+            weights = _own_hauls(name, data.haul_stratum[member] == number, by_haul, echoes)
         else:
-            weights, row = np.unique(data.assignment[transects], axis=0, return_inverse=True)
+            weights, row = np.unique(assignment[transects], axis=0, return_inverse=True)
             weights, row = weights * (total > 0), row.ravel()
         if (echoes & (weights.sum(axis=1)[row] == 0)).any():
             yield _unknown(name, "echoes without a haul that caught fish")
@@ -64,11 +71,11 @@ def _transect_means(data: SurveyData, member: int, strength: TargetStrength) -> 
     return miles, ratio(echo, miles)
 
 
-def _own_hauls(name: str, inside: Array, caught: Array, echoes: Array) -> Array:
-    if echoes.any() and caught.any() and not (inside & caught).any():
+def _own_hauls(name: str, inside: Array, weights: Array, echoes: Array) -> Array:
+    if echoes.any() and weights.any() and not weights[inside].any():
         warn(f'Where no haul caught fish in stratum "{name}", it took those of the whole survey.')
-        return caught[None].astype(float)
-    return (inside & caught)[None].astype(float)
+        return weights[None]
+    return (inside * weights)[None]  # type: ignore[no-any-return]
 
 
 def swept_strata(data: SurveyData, member: int, samples: Samples) -> Strata:

@@ -10,6 +10,7 @@ import numpy as np
 
 from coupler import InputError, note, parameter
 from coupler_interfaces import SurveyData, Year
+from coupler_survey._estimation.samples import HaulWeights
 from coupler_survey._files.selection import Selection
 
 
@@ -56,6 +57,9 @@ class StoxExport:
     )
     fish_species: str = parameter(help="The species' AphiaID, such as 126417 for herring")
     acoustic_category: str = parameter(help="Its ICES acoustic category, such as HER")
+    haul_weights: HaulWeights = parameter(
+        "echo", "Whether hauls stand for equal shares of the echo, or count equally"
+    )
 
     def step(self, now: Year, data: SurveyData) -> None:
         from coupler_survey._files.writing import Export
@@ -66,7 +70,8 @@ class StoxExport:
         for member in range(data.members):
             folder = Path(self.folder).expanduser() / f"{now}-{member}"
             try:
-                Export(data, member, self.fish_species, self.acoustic_category).write(folder)
+                export = Export(data, member, self.fish_species, self.acoustic_category)
+                export.write(folder, self.haul_weights)
             except OSError as error:
                 cause = f"{folder} cannot be written ({error.strerror})."
                 raise InputError(cause, "Name another folder.", parameter="folder") from None

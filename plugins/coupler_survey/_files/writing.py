@@ -14,7 +14,8 @@ import shapely
 
 from coupler import InputError
 from coupler_interfaces import Array, SurveyData
-from coupler_survey._acoustics import EPOCH
+from coupler_survey._acoustics import EPOCH, TargetStrength
+from coupler_survey._estimation.samples import HaulWeights, Samples
 from coupler_survey._files.folder import PROJECT_FILE
 from coupler_survey._files.ices import LENGTH_CODES
 
@@ -88,7 +89,7 @@ class Export:
             raise InputError(cause, "Give the survey a length_interval of 0.1, 0.5 or 1.")
         self.length_code = fitting[0]
 
-    def write(self, folder: Path) -> None:
+    def write(self, folder: Path, method: HaulWeights) -> None:
         data, files, units = self.data, [], []
         transect = data.log_transect[0]
         vessel = np.where(transect >= 0, data.transect_vessel[0, transect], -1)
@@ -109,7 +110,8 @@ class Export:
         document, biotic = _Document(), f"input/biotic/{_CRUISE}.xml"
         document.write(folder / biotic, "Biotic", "", _CRUISE, self._hauls(document))
         (folder / PROJECT_FILE).parent.mkdir(exist_ok=True)
-        tree = {"project": {"models": {"baseline": list(self._processes(files, biotic, units))}}}
+        processes = list(self._processes(files, biotic, units, method))
+        tree = {"project": {"models": {"baseline": processes}}}
         (folder / PROJECT_FILE).write_text(json.dumps(tree), encoding="utf-8")
 
     def _logs(self, xml: _Document, logs: Array, times: list[str]) -> Iterator[str]:
@@ -177,12 +179,24 @@ class Export:
             IndividualAge=int(data.fish_age[0, fish]),
         )
 
-    def _processes(self, acoustic: list[str], biotic: str, logs: list[Any]) -> Iterator[Any]:
+    def _processes(
+        self, acoustic: list[str], biotic: str, logs: list[Any], method: HaulWeights
+    ) -> Iterator[Any]:
         data = self.data
+        assert data.target_strength is not None
+        weights = Samples(data, 0).haul_weights(
+            method, TargetStrength.from_terms(data.target_strength)
+        )
+        weights /= weights.max() or 1
         sailed = {t: data.transect_stratum[t] for t in np.flatnonzero(data.transect_vessel[0] >= 0)}
         units = [{"Stratum": data.stratum[s], "PSU": f"T{t}"} for t, s in sailed.items()]
         assignment = [
-            unit | {"Layer": "WaterColumn", "Haul": f"{_CRUISE}-{n}-{n}", "WeightingFactor": 1}
+            unit
+            | {
+                "Layer": "WaterColumn",
+                "Haul": f"{_CRUISE}-{n}-{n}",
+                "WeightingFactor": weights[n - 1],
+            }
             for unit, stratum in zip(units, sailed.values(), strict=True)
             for n in np.flatnonzero(data.haul_stratum[0] == stratum) + 1
         ]
@@ -194,7 +208,6 @@ class Export:
             }
             for name, shape in zip(data.stratum, shapely.from_wkt(data.outline), strict=True)
         ]
-        assert data.target_strength is not None
         terms = ("TargetStrength0", "LengthExponent", "DepthExponent")
         strength = {"AcousticCategory": self.category, "Frequency": 38000}
         strength |= dict(zip(terms, data.target_strength, strict=True))

@@ -54,7 +54,7 @@ class Survey(SurveySettings):
         design = design_of(self, habitat)
         names, strata = list(design.strata), design.strata.values()
         groups = int(length_group(np.array(self.longest_fish), self.length_interval)) + 1
-        miles = design.mean_miles() if self.stations_by_stratum else [design.mean_miles().sum()]
+        miles = design.mean_miles() if self.station_mixture is None else [design.mean_miles().sum()]
         stations = [max(_LEAST_STATIONS, round(self.stations * part)) for part in miles]
         hauls = sum(stations)
         room = {"log": design.most_logs(), "haul": hauls, "fish": hauls * self.sample_size}
@@ -103,7 +103,7 @@ class Survey(SurveySettings):
 
 def _scenes(truth: Stream[Distribution], days: list[Day], plan: Plan) -> list[Any]:
     """The truth on each day. Days of one period share their scene."""
-    from coupler_survey._simulation.sampling import Scene
+    from coupler_survey._simulation.scene import Scene
 
     outlines = {name: one.outline for name, one in plan.design.strata.items()}
     kind = type(truth.periods[0]) if truth.periods else Day

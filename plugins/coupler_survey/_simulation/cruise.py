@@ -10,6 +10,7 @@ from coupler import InputError, Random, warn
 from coupler_interfaces import Array
 from coupler_survey._acoustics import METRES_PER_MILE, length_group, ratio
 from coupler_survey._simulation import sampling
+from coupler_survey._simulation.scene import Scene
 from coupler_survey._simulation.settings import SurveySettings
 from coupler_survey._simulation.transects import STARTS
 from coupler_survey._simulation.voyage import Design
@@ -26,7 +27,7 @@ class Cruise:
         self,
         survey: SurveySettings,
         design: Design,
-        scenes: Sequence[sampling.Scene],
+        scenes: Sequence[Scene],
         random: Random,
         member: int,
     ) -> None:
@@ -40,11 +41,14 @@ class Cruise:
             warn("Some surveys ran past their dates, and then met the stock of the last date.")
         self.track = design.track(self.route, self.timetable)
         self.stratum = design.transect_stratum[self.track.transect]
+        self.cell = np.empty(len(self.stratum), int)
+        for scene, logs in self._by_scene(self.track.day):
+            self.cell[logs] = scene.cell(self.track.lon[logs], self.track.lat[logs])
 
     def _draws(self, purpose: str) -> np.random.Generator:
         return self.random.generator(purpose, self.member)
 
-    def _by_scene(self, day: Array) -> Iterator[tuple[sampling.Scene, Array | slice]]:
+    def _by_scene(self, day: Array) -> Iterator[tuple[Scene, Array | slice]]:
         if self.scenes[0] is self.scenes[-1]:
             yield self.scenes[0], slice(None)
             return
@@ -75,7 +79,7 @@ class Cruise:
         track, survey = self.track, self.survey
         density = np.empty(len(track.day))
         for scene, logs in self._by_scene(track.day):
-            density[logs] = scene.density(self.member, track.lon[logs], track.lat[logs])
+            density[logs] = scene.density(self.member, self.cell[logs])
         if survey.patchiness:
             draws = self._draws("patches")
             density *= sampling.patches(track.distance, survey.patchiness, survey.patch_size, draws)
@@ -86,14 +90,21 @@ class Cruise:
         assert strength is not None
         nasc = 4 * np.pi * density * strength.compression(LAYER_DEPTH)
         for scene, logs in self._by_scene(self.track.day):
-            nasc[logs] *= scene.echo(self.member, strength, survey.echo)[self.stratum[logs]]
+            if survey.echo == "local-fish":
+                nasc[logs] *= scene.local_echo(self.member, strength, self.cell[logs])
+            else:
+                nasc[logs] *= scene.reference_echo(self.member, strength)
         draws = self._draws("stations")
-        miles, share = self.track.distance, survey.stations_on_echoes
         at = [
-            logs[sampling.stations_on_echoes(miles[logs], nasc[logs], count, share, draws)]
+            logs[self._stations(self.track.distance[logs], nasc[logs], count, draws)]
             for logs, count in self._stretches(stations)
         ]
-        return self._hauls(np.concatenate(at), None) | {"nasc": nasc[:, None]}
+        return self._hauls(np.concatenate(at), density) | {"nasc": nasc[:, None]}
+
+    def _stations(self, miles: Array, nasc: Array, count: int, draws: np.random.Generator) -> Array:
+        if (share := self.survey.station_mixture) is not None:
+            return sampling.stations_at_random(miles, nasc, count, share, draws)
+        return sampling.stations_in_steps(miles * nasc if nasc.any() else miles, count, draws)
 
     def _stretches(self, stations: list[int]) -> Iterator[tuple[Array, int]]:
         """The log distances among which each count of stations is placed."""
@@ -108,24 +119,33 @@ class Cruise:
                 for logs, count in self._stretches(stations)
             ]
         )
-        catch = density[at] * self.survey.swept_area * self.survey.catchability
-        return self._hauls(at, catch) | {"swept": np.full(len(at), self.survey.swept_area)}
+        return self._hauls(at, density) | {"swept": np.full(len(at), self.survey.swept_area)}
 
-    def _hauls(self, at: Array, catch: Array | None) -> Fields:
-        """The fish of the hauls at some log distances, raised to a `catch` in grams if given."""
+    def _trawl(self, scene: Scene, at: Array, catch: Array, draws: Array) -> Array:
+        """The super-individuals measured at some log distances, or -1 for an empty haul."""
+        survey, stock = self.survey, scene.stock(self.member)
+        # A swept-area catch must count, however small it is or far off its fish are.
+        must_count = (survey.method == "swept-area") & (catch > 0)
+        if survey.trawl_radius is None:
+            cell = scene.local_cell(self.member, self.cell[at])
+            return sampling.trawl_cells(stock, cell, np.where(must_count, np.inf, catch), draws)
+        lon, lat = self.track.lon[at], self.track.lat[at]
+        swept = survey.swept_area * survey.catchability
+        drawn = sampling.trawl(stock, lon, lat, survey.trawl_radius, swept, draws)
+        if (bare := must_count & (drawn[:, 0] < 0)).any():
+            drawn[bare] = sampling.nearest(stock, lon[bare], lat[bare])[:, None]
+        return drawn
+
+    def _hauls(self, at: Array, density: Array) -> Fields:
+        """The fish of the hauls at some log distances, raised to the catch if that is measured."""
         survey, track = self.survey, self.track
         lon, lat, day = track.lon[at], track.lat[at], track.day[at]
-        gear = (survey.trawl_radius, survey.swept_area * survey.catchability)
+        catch = density[at] * survey.swept_area * survey.catchability
         picks, sexes = self._draws("fish").random((2, len(at), survey.sample_size))
         fish, caught = np.empty((4, *picks.shape)), np.empty(picks.shape, bool)
         for scene, hauls in self._by_scene(day):
             stock = scene.stock(self.member)
-            x, y = lon[hauls], lat[hauls]
-            drawn = sampling.trawl(stock, x, y, *gear, picks[hauls])
-            if catch is not None:
-                # The density reaches further than the trawl's radius, and its catch must count.
-                bare = (drawn[:, 0] < 0) & (catch[hauls] > 0)
-                drawn[bare] = sampling.nearest(stock, x[bare], y[bare])[:, None]
+            drawn = self._trawl(scene, at[hauls], catch[hauls], picks[hauls])
             caught[hauls] = drawn >= 0
             if caught[hauls].any():
                 measured = (stock.length, stock.weight, stock.age, stock.female)
@@ -136,6 +156,7 @@ class Cruise:
             cause = f"a fish of {length.max():.1f} cm was caught."
             raise InputError(cause, "Raise it, or check the stock.", parameter="longest_fish")
         sampled = np.bincount(haul, weight, len(at))
+        raising = ratio(catch, sampled) if survey.method == "swept-area" else np.ones(len(at))
         return {
             "haul_stratum": self.stratum[at],
             "haul_lon": lon,
@@ -143,7 +164,7 @@ class Cruise:
             "haul_time": day,
             "fish_haul": haul,
             "fish_group": length_group(length, survey.length_interval),
-            "fish_raising": np.ones(len(haul)) if catch is None else ratio(catch, sampled)[haul],
+            "fish_raising": raising[haul],
             "fish_weight": weight,
             "fish_age": np.floor(age),
             "fish_female": np.where(np.isnan(female), np.nan, sexes[caught] < female),

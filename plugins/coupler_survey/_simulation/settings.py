@@ -50,8 +50,8 @@ class SurveySettings:
         0.1, "Distance over which echoes are summed", units=_MILES, range=(0.001, 100)
     )
     target_strength: TargetStrength | None = trait("How strongly the fish echo", default=None)
-    echo: Literal["reference-fish", "stratum-mean"] = parameter(
-        "reference-fish", "Echo per gram: of the paper's L0 and W0, or of each stratum's own fish"
+    echo: Literal["local-fish", "reference-fish"] = parameter(
+        "local-fish", "Echo per gram: of the fish at each place, or of the paper's L0 and W0"
     )
     patchiness: float = parameter(
         0.0, "CV of the density from patch to patch; 0 is smooth", range=(0, 100)
@@ -61,19 +61,21 @@ class SurveySettings:
     stations: float = parameter(
         0.013, "Trawl stations per mile of transect", units="per nautical mile", above=0
     )
-    stations_on_echoes: float = parameter(
-        0.5, "Share of a station's chance that goes with the echo", range=(0, 1)
+    station_mixture: float | None = parameter(
+        None,
+        "Draws stations at random, with this share of the chance going with the echo; "
+        "by default they lie at equal steps of each stratum's summed echo",
+        range=(0, 1),
     )
-    stations_by_stratum: bool = parameter(
-        False, "Whether each stratum gets its own share of the stations, and at least two"
+    trawl_radius: float | None = parameter(
+        None, "How far off fish are caught; by default, at the station alone", units=_MILES, above=0
     )
-    trawl_radius: float = parameter(10.0, "How far off fish are caught", units=_MILES, above=0)
     sample_size: int = parameter(100, "Fish measured at a station", range=(1, 100_000))
     swept_area: float = parameter(
         0.08, "Area that a haul covers", units="square nautical miles", above=0
     )
     catchability: float = parameter(1.0, "Share of the fish in that area that is caught", above=0)
-    length_interval: float = parameter(0.5, "Width of a length group", units="cm", range=(0.01, 50))
+    length_interval: float = parameter(0.1, "Width of a length group", units="cm", range=(0.01, 50))
     longest_fish: float = trait(
         "Length of the measuring board", default=100.0, units="cm", above=0, range=(None, 1000)
     )
@@ -86,6 +88,9 @@ class SurveySettings:
                 "Name a species that has it, or write, for example, target_strength: {a: -71.9}.",
                 parameter="target_strength",
             )
+        if self.method == "swept-area" and self.station_mixture is not None:
+            cause = "a swept-area survey has its stations at equal steps."
+            raise InputError(cause, "Set it to null.", parameter="station_mixture")
         if len(set(self.order)) < len(self.order):
             raise InputError("it names a stratum twice.", "Name each once.", parameter="order")
 

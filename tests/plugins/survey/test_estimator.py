@@ -48,11 +48,60 @@ def density(nasc, shares):
 
 def test_abundance_and_biomass_follow_the_steps_of_stox(estimate):
     """Hauls count equally as percentages, and transects by their miles."""
-    observation, _, found = estimate(by_hand())
+    observation, _, found = estimate(by_hand(), haul_weights="equal")
     fish = 50 * density(40, [0.625, 0.375])
     assert found.abundance.sum(axis=3)[0, 0] == pytest.approx(fish)
     assert observation.by_area("tsb", ["sea"])[0, 0] == pytest.approx(fish @ [11, 80] / 1e6)
     assert found.abundance[0, 0, 1].tolist() == pytest.approx([0, 0, 0, 0, fish[1]])
+
+
+def test_by_default_each_haul_stands_for_an_equal_share_of_the_echo(estimate):
+    """Each turns half of the NASC into fish by its own lengths."""
+    fish = 50 * (density(20, [0.75, 0.25]) + density(20, [0.5, 0.5]))
+    assert estimate(by_hand())[2].abundance.sum(axis=3)[0, 0] == pytest.approx(fish)
+
+
+@pytest.mark.parametrize("method", ["echo", "equal"])
+def test_haul_weights_that_are_set_replace_the_assigned_ones(estimate, method):
+    """The hauls stay those that were assigned."""
+    assigned, own = by_hand(assignment=[[1, 3]] * 2), by_hand()
+    one, other = (estimate(data, haul_weights=method)[1].biomass for data in (assigned, own))
+    assert one == pytest.approx(other)
+
+
+@pytest.fixture(scope="module")
+def two_sizes(even):
+    """An even biomass, of fish of 10.05 cm west of 3°E and of 30.05 cm east of it."""
+    length = np.where(even.lon < 3, 10.05, 30.05)
+    weight = 0.008 * length**3
+    return even.replace(
+        number=even.number * even.weight / weight, length=10 * length, weight=weight
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "haul_weights", "expected"),
+    [
+        ({}, None, 1),
+        ({}, "equal", 25 / 15),
+        ({"station_mixture": 0}, "echo", 20 / 15),
+        ({"echo": "reference-fish"}, None, 20 / 11.34),
+    ],
+)
+def test_fish_whose_size_differs_from_place_to_place(
+    sail, estimate, two_sizes, changes, haul_weights, expected
+):
+    """A gram echoes as 1 / L, so the echo is as 1/10 + 1/30, and 3/4 of it is of the small fish.
+
+    The estimate is the mean echo of a gram, 1/15, times Σ w L³ / Σ w L² over the hauls. That is 15
+    for w = 1 / L² on the echoes, 25 for w = 1, and 20 for w = 1 / L² at even stations. The
+    reference fish has L0 = 11.3 and an even echo, and so gives 20 / 11.3.
+    """
+    data = sail(two_sizes, 20, stations=0.1, sample_size=1, **changes)
+    _, found, _ = estimate(data, bootstraps=0, haul_weights=haul_weights)
+    ratio = (found.biomass / found.true_biomass).mean()
+    print(f"{changes}, {haul_weights=}: ratio {ratio:.3f}, predicted {expected:.3f}")
+    assert ratio == pytest.approx(expected, rel=0.02 if changes else 0.01)
 
 
 def test_each_transect_takes_the_hauls_assigned_to_it(estimate):

@@ -8,7 +8,7 @@ import pytest
 import coupler
 from coupler.testing import check_components
 from coupler_interfaces import Habitat, StockState, Year
-from coupler_survey import SurveyEstimate, _report
+from coupler_survey import SurveyEstimate, _accuracy, _report
 
 CONFIGS = [
     "herring-survey",
@@ -61,7 +61,7 @@ def cells(plugin):
         "habitat": {"use": "banks"},
         "stock": {"use": "sandeel"},
         "truth": {"use": "stock-cells"},
-        "survey": survey | {"echo": "stratum-mean", "length_interval": 0.1},
+        "survey": survey,
         "estimate": {"use": "survey-estimator", "bootstraps": 0},
     }
     config = {"species": "sandeel", "years": 2, "members": 4, "components": components}
@@ -77,8 +77,45 @@ def test_habitat_cells_are_surveyed_by_management_area(cells, tmp_path):
     assert results["main/estimate.observation"]["value"][-1].values == pytest.approx(true, rel=0.04)
     table = results.table("survey")
     assert table["true_t"][-4:].to_numpy() == pytest.approx(true.sum(axis=1))
+    by_area = results.table("survey_areas")[-8:]
+    assert by_area["area"].tolist() == ["1", "2"] * 4
+    assert by_area["true_t"].to_numpy() == pytest.approx(true.ravel())
     assert (table["ship_days"] > table["effort_nmi"] / 240).all()
     assert not [name for name in results if name.startswith(("main/truth", "main/survey"))]
+
+
+def test_the_report_warns_of_a_bias_by_area(cells, tmp_path):
+    """One reference fish overstates the larger fish of area 2, and the defaults do not."""
+    config = cells[0] | {
+        "members": 6,
+        "variants": {"a": {}, "b": {"survey.echo": "reference-fish"}},
+    }
+    results = coupler.run(config, plugins=cells[1], out=tmp_path / "run", quiet=True)
+    table = results.table("survey_accuracy").set_index(["case", "area"])
+    assert table.loc["a"].index.tolist() == ["1", "2", "all areas"]
+    assert table.loc["a", "ratio"].to_numpy() == pytest.approx(1, abs=0.02)
+    biased, narrow = (note.text for note in results.notes if "imulated surveys" in note.text)
+    assert f"{table.loc[('b', '2'), 'ratio']:.2f} ± " in biased
+    assert all('area 2 of "b"' in text and '"a"' not in text for text in (biased, narrow))
+    assert "Simulated surveys are biased" in (tmp_path / "run/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"ratio": 0.9}, "0.90 ± 0.01 for area x"),
+        ({"ratio": 1.04, "ratio_se": 0.001}, None),
+        ({"ratio": 1.2, "ratio_se": 0.1}, None),
+        ({"coverage": 0.7}, "only 70% for area x"),
+        ({"coverage": 0.7, "intervals": 10}, None),
+        ({"coverage": np.nan, "intervals": 0}, None),
+    ],
+)
+def test_only_errors_that_are_large_and_certain_are_warned_of(changes, warning, recwarn):
+    """Few surveys miss by chance, and many show a bias too small to matter."""
+    sound = {"case": "a", "area": "x", "ratio": 1, "ratio_se": 0.01, "coverage": 0.9}
+    _accuracy.warn_of_errors(pd.DataFrame([sound | {"intervals": 100} | changes]))
+    assert [warning in str(one.message) for one in recwarn] == ([True] if warning else [])
 
 
 def test_the_finding_pools_no_designs_and_counts_the_surveys_that_failed():

@@ -21,11 +21,11 @@ class Loop:
     def step(self, now: Year) -> tuple[SurveyEstimate, StockSummary]:
         catch = np.tile(LUCK + now.year + self.days * np.array(self.gain)[:, None], 2)
         ones = dict.fromkeys(("biomass", "abundance", "stratum_cv", "q05", "q95", "effort"), 1)
+        ones |= dict.fromkeys(("area_cv", "area_q05", "area_q95"), 1)
+        names = dict.fromkeys(("stratum", "stratum_area", "area"), ("a",))
         cv = np.array([1, 1, 1, np.nan]) * 4 / self.days
         return (
-            SurveyEstimate(stratum=["a"], cv=cv, ship_days=self.days, began=0, **ones).for_members(
-                4
-            ),
+            SurveyEstimate(cv=cv, ship_days=self.days, began=0, **names, **ones).for_members(4),
             StockSummary(area=["1", "2"], tsb=10 * catch, catch=catch, f=0 * catch),
         )
 

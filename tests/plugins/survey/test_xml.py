@@ -17,7 +17,15 @@ ACOUSTIC, BIOTIC = "input/acoustic/simulated1.xml", "input/biotic/simulated.xml"
 @pytest.fixture(scope="module")
 def written(tmp_path_factory, sail, hump):
     halves = {"sør & vest": "1 61, 3 61, 3 63, 1 63", "east": "3 61, 5 61, 5 63, 3 63"}
-    data = sail(hump, strata=halves, vessels=2, effort=600, log_distance=5, sample_size=20)
+    data = sail(
+        hump,
+        strata=halves,
+        vessels=2,
+        effort=600,
+        log_distance=5,
+        sample_size=20,
+        length_interval=0.5,
+    )
     folder = tmp_path_factory.mktemp("export")
     StoxExport(folder=str(folder), **HERRING).step(Year(2012), data)
     return data, folder / "2012-0"
