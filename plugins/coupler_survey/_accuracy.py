@@ -20,7 +20,7 @@ _CAUSES_OF_BIAS = (
     "Echoes and hauls may not be of the same fish: see echo, trawl_radius and length_interval. "
     "The estimator's haul_weights may not suit the stations: echo suits those without a "
     "station_mixture. A catchability below 1 in a swept-area survey, or a target_strength of the "
-    "estimator's own, also scales the estimate."
+    "estimator's own, also scales the estimate, and a long log_distance misses small cells."
 )
 _CAUSES_OF_NARROW_INTERVALS = (
     "No interval allows for bias. Without bias, there may be too few transects or hauls for so "

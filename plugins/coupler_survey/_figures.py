@@ -67,7 +67,7 @@ def survey_map(name: str, data: SurveyData, label: str) -> Figure:
 
 def relative_estimates(cases: pd.DataFrame) -> Figure:
     """Fig. 3 of Holmin et al. (2020). `cases` also has each survey's shift and direction."""
-    figure, (above, below) = panels(2, 1, 2.6, sharex=True, height_ratios=[2, 1])
+    figure, (above, below) = panels(2, 1, 2.2, sharex=True, height_ratios=[2, 1])
     colours = {shift: COLOURS[n % len(COLOURS)] for n, shift in enumerate(cases["shift"].unique())}
     for x, case in enumerate(cases.itertuples()):
         above.vlines(x, case.low, case.high, color=colours[case.shift])
@@ -78,7 +78,7 @@ def relative_estimates(cases: pd.DataFrame) -> Figure:
     if len(colours) > 1 or cases["reverse"].any():
         figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
     above.axhline(1, color=COLOURS[-1], linewidth=0.8, zorder=0)
-    above.set(ylabel="Estimate / true biomass", ylim=(0, None))
+    above.set(ylabel="Estimate / true biomass")
     below.plot(cases["cv"].to_numpy(), "ko", markersize=4)
     below.set(xlim=(-0.5, len(cases) - 0.5))
     below.set(ylabel="CV", ylim=(0, 1.15 * np.fmax.reduce(cases["cv"], initial=0.01)))

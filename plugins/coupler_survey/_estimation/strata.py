@@ -75,7 +75,7 @@ def _own_hauls(name: str, inside: Array, weights: Array, echoes: Array) -> Array
     if echoes.any() and weights.any() and not weights[inside].any():
         warn(f'Where no haul caught fish in stratum "{name}", it took those of the whole survey.')
         return weights[None]
-    return (inside * weights)[None]  # type: ignore[no-any-return]
+    return (inside * weights)[None]
 
 
 def swept_strata(data: SurveyData, member: int, samples: Samples) -> Strata:

@@ -115,7 +115,7 @@ class Scene:
             np.bincount(stock.cell + 1, number * values, size)[local + 1]
             for values in (strength.cross_section(stock.length), stock.weight)
         )
-        return ratio(echoes, grams) * (local >= 0)  # type: ignore[no-any-return]
+        return ratio(echoes, grams) * (local >= 0)
 
     def reference_echo(self, member: int, strength: TargetStrength) -> Array:
         """σ_bs per gram of the reference fish of all strata."""
@@ -132,7 +132,7 @@ def _reference_echo(stock: Stock, strength: TargetStrength) -> Array:
     inside = stock.alive & (stock.stratum >= 0)
     at = inside if inside.any() else stock.alive
     length, weight = reference_fish(stock.number[at], stock.length[at], stock.weight[at])
-    return strength.cross_section(length) / weight  # type: ignore[no-any-return]
+    return strength.cross_section(length) / weight
 
 
 def reference_fish(number: Array, length: Array, weight: Array) -> tuple[Array, Array]:

@@ -178,6 +178,13 @@ def test_echoes_without_fish_leave_the_area_unobserved(estimate):
         assert estimate(empty, bootstraps=bootstraps)[0].value == 0
 
 
+@pytest.mark.parametrize("method", ["acoustic", "swept-area"])
+def test_a_stock_that_has_died_out_is_estimated_at_zero(sail, estimate, even, method):
+    """It has neither echoes for the stations to follow nor fish to be near to."""
+    gone = even.replace(number=0 * even.number, density=0 * even.density)
+    assert estimate(sail(gone, method=method))[0].value == 0
+
+
 def test_strata_add_up_to_their_management_areas(sail, estimate, hump):
     """Two of three strata share an area, whose variance is the sum of theirs."""
     strata = {str(n): f"{2 * n} 60, {2 * n + 2} 60, {2 * n + 2} 64, {2 * n} 64" for n in range(3)}
