@@ -13,7 +13,7 @@ components:
     patchiness: 3
     stations: 0.02
   estimate: {use: survey-estimator, bootstraps: 0, systematic: true}
-  filter:   {use: enkf-estimator, cv: 1}  # that CV is for an empty survey, which states none
+  filter:   {use: enkf-estimator}
   observer: {cv: 0}
   closure:
     use: closure

@@ -65,7 +65,7 @@ def _set(block: Any, path: list[str], value: Any, place: Place, depth: int) -> B
     elif key == "use" and old not in (None, value):
         result = Block(place)
         result.put(key, value, place)
-    elif depth == 1 and isinstance(value, Block) and "use" not in value and "use" in (old or ()):
+    elif depth == 1 and isinstance(value, Block) and "use" not in value and old and "use" in old:
         # Each parameter is replaced whole, whether its old value was written or a default.
         entry = old.without()
         entry.update(value)

@@ -65,7 +65,7 @@ class SurveyData(Contract):
     transect_vessel: Array = _index("member transect", "Vessel that sailed it")
     assignment: Array | None = _amount(
         "transect haul",
-        "Weight of each haul for each transect; if absent, a stratum's hauls count equally",
+        "Weight of each haul for each transect; if absent, it takes its stratum's hauls",
         optional=True,
     )
 

@@ -23,7 +23,7 @@ def report(results: Results) -> list[Section]:
         for one in results.recordings(Environment)
         if one.use == "ocean-temperature"
     }
-    recordings: dict[tuple[str, ...], Recording[Any]] = {**series, **maps}
+    recordings: dict[tuple[str, str, str], Recording[Any]] = {**series, **maps}
     which = dict(zip(recordings, distinctions(list(recordings.values())), strict=True))
     sections = []
     for number, (origin, recording) in enumerate(recordings.items(), 1):
