@@ -15,7 +15,7 @@ components:
   stock:  # fitted on this ocean, with the study of sandeel-calibration
     competition: 0.00394
     hatchling_lifetime: 6.937
-    capacity: {1: 0.9358, 2: 9.879, 3: 9.021, 4: 0.549}  # area 4 has no data, and keeps the species' α/C
+    capacity: {1: 0.9358, 2: 9.879, 3: 9.021, 4: 0.53}  # area 4 has no data, and keeps the species' α/C
     predation_factor: {1: 1.112, 2: 1.183, 3: 1.24, 4: 0.84}
 
 phases:

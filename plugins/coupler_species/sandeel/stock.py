@@ -34,10 +34,10 @@ _REFERENCE_CONDITIONS = {
 
 # The result of `coupler run sandeel-calibration`. Area 4 keeps the values of Table 4.
 _FITTED = {
-    "competition": 0.01493,
-    "hatchling_lifetime": 4.737,
-    "capacity": {"1": 1.957, "2": 5.657, "3": 2.148, "4": 2.08},
-    "predation_factor": {"1": 0.9646, "2": 1.017, "3": 0.9627, "4": 0.84},
+    "competition": 0.01545,
+    "hatchling_lifetime": 4.765,
+    "capacity": {"1": 1.997, "2": 5.619, "3": 2.228, "4": 2.08},
+    "predation_factor": {"1": 0.967, "2": 1.02, "3": 0.9669, "4": 0.84},
 }
 
 TRAITS: dict[str, Any] = _LIFE_HISTORY | _REFERENCE_CONDITIONS | _FITTED
