@@ -36,5 +36,7 @@ nav:
       - reference/components.md
       - reference/studies.md
       - reference/contracts.md
+      - reference/outputs.md
       - reference/hooks.md
+      - reference/python.md
   - About: [validation.md, performance.md, architecture.md]

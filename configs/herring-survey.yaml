@@ -40,6 +40,7 @@ variants:
   late-reversed-1:    {seed: 1, survey.shift: 30, survey.reverse: true}
   late-reversed-2:    {seed: 2, survey.shift: 30, survey.reverse: true}
   # Twenty surveys each, at one speed, to show how precision follows effort and ship days.
+  # Each meets the migration at other times, so their biases differ too.
   half-effort:
     {members: 20, estimate.composition: false, survey.log_distance: 1, survey.effort: 3600}
   same-effort:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import inspect
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -15,6 +16,7 @@ from coupler._config.settings import ComponentSettings, RunSettings
 from coupler._plugins import describing
 from coupler._plugins.hooks import Hooks
 from coupler._plugins.registry import Registry
+from coupler_interfaces import Year
 
 
 def _table(header: str, rows: Iterable[Iterable[object]]) -> Iterator[str]:
@@ -60,6 +62,36 @@ def _contracts(registry: Registry) -> Iterator[str]:
         yield from _table("In Python | Gives", rows) if rows else ()
 
 
+def _outputs(registry: Registry) -> Iterator[str]:
+    yield "# Outputs"
+    yield "\nA recorded port is `PHASE/COMPONENT.PORT.nc` in the [run folder](../results.md)."
+    rows = []
+    for name, cls in sorted(registry.components.items()):
+        signature = signature_of(cls)
+        for port in signature.outputs:
+            if (kind := port.contract.__name__) in describing.contracts(registry):
+                usual = port.contract.recorded
+                recorded = signature.period in (Year, None) if usual is None else usual
+                link = f"[{kind}](contracts.md#{kind.lower()})"
+                rows.append(
+                    (f"`{name}`", f"`{port.name}`", link, "yes" if recorded else "on request")
+                )
+    yield from _table("Component | Port | Variables | Recorded", rows)
+
+
+def _python() -> Iterator[str]:
+    yield "# Python\n\nThese names are public, and no others. `help()` says more about each."
+    for module in map(importlib.import_module, describing.PUBLIC_MODULES):
+        yield f"\n## {module.__name__}"
+        things = {name: getattr(module, name) for name in module.__all__}
+        is_told = (inspect.isroutine, inspect.isclass)
+        rows = (
+            (f"`{name}`", describing.summary(thing) if any(f(thing) for f in is_told) else "")
+            for name, thing in things.items()
+        )
+        yield from _table("Name | What it is", rows)
+
+
 def _hooks() -> Iterator[str]:
     yield "# Hooks\n\nA [plugin](../how-to/plugin.md) marks any of these with `@hookimpl`."
     for name, hook in vars(Hooks).items():
@@ -97,7 +129,9 @@ def on_files(files: Any, config: Any) -> None:
         "components": _classes("Components", registry.components),
         "studies": _classes("Studies", registry.studies),
         "contracts": _contracts(registry),
+        "outputs": _outputs(registry),
         "hooks": _hooks(),
+        "python": _python(),
     }
     for name, lines in pages.items():
         files.append(File.generated(config, f"reference/{name}.md", content="\n".join(lines)))

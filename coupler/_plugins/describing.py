@@ -25,6 +25,15 @@ from coupler._plugins.hooks import Species
 from coupler._plugins.registry import Registry
 from coupler_interfaces import Contract, Memory, Period
 
+PUBLIC_MODULES = (
+    "coupler",
+    "coupler.report",
+    "coupler.tables",
+    "coupler.geography",
+    "coupler.testing",
+    "coupler_interfaces",
+)
+
 
 def summary(thing: Any) -> str:
     if isinstance(thing, Species):
