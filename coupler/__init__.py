@@ -1,7 +1,9 @@
 """Joins ocean, larval, stock, survey and management models into runs described in YAML."""
 
+from coupler._component.contents import Contents, Promises
 from coupler._component.parameters import Files, parameter, trait
 from coupler._component.ports import History, Link, Needed, Next, Phase, Stream
+from coupler._component.protocols import Component, FullComponent
 from coupler._component.random import Random
 from coupler._config.settings import Years
 from coupler._config.setup import build
@@ -10,14 +12,19 @@ from coupler._errors import CouplerError, InputError, RunError, suggest
 from coupler._notes import note, stand_in, warn
 from coupler._plugins.hooks import Inspection, Species, hookimpl
 from coupler._progress import progress
-from coupler._results import Recording, Results
+from coupler._results import Recording, Results, StudyTables
 from coupler._run.api import check, run
-from coupler._run.experiment import Experiment
+from coupler._run.changes import Changes
+from coupler._run.experiment import Experiment, Study
 
 __all__ = [
+    "Changes",
+    "Component",
+    "Contents",
     "CouplerError",
     "Experiment",
     "Files",
+    "FullComponent",
     "History",
     "InputError",
     "Inspection",
@@ -25,12 +32,15 @@ __all__ = [
     "Needed",
     "Next",
     "Phase",
+    "Promises",
     "Random",
     "Recording",
     "Results",
     "RunError",
     "Species",
     "Stream",
+    "Study",
+    "StudyTables",
     "Years",
     "build",
     "cache_folder",

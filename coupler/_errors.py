@@ -7,7 +7,17 @@ from collections.abc import Iterable
 
 
 class CouplerError(Exception):
-    """A failure that is explained to the user. `place` is a file and line, or similar."""
+    """A failure that is explained to the user.
+
+    Parameters
+    ----------
+    cause
+        A sentence that says what is wrong.
+    remedy
+        A sentence that says what the user can do.
+    place
+        Where the fault is, such as a file and line.
+    """
 
     def __init__(self, cause: str, remedy: str = "", *, place: object = None) -> None:
         super().__init__(cause)
@@ -22,7 +32,16 @@ class CouplerError(Exception):
 class InputError(CouplerError):
     """A mistake in a config, a data file or a command.
 
-    A component raises it with the `parameter` at fault, and the core adds the config's line.
+    Parameters
+    ----------
+    cause
+        A sentence that says what is wrong.
+    remedy
+        A sentence that says what the user can do.
+    place
+        Where the fault is, such as a file and line.
+    parameter
+        The setting of the component that is at fault. The core then adds the config's line.
     """
 
     def __init__(
@@ -37,7 +56,15 @@ class RunError(CouplerError):
 
 
 def suggest(word: object, choices: Iterable[object]) -> str:
-    """A remedy for an unknown name: the nearest known one, and the others if they are few."""
+    """Write a remedy for an unknown name: the nearest known one, or else the choices.
+
+    Parameters
+    ----------
+    word
+        The name that was not found.
+    choices
+        The names that exist.
+    """
     names = sorted({str(choice) for choice in choices})
     if not names:
         return "There are none to choose from."

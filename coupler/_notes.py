@@ -22,7 +22,7 @@ class Note:
     text: str
 
 
-class Notebook:
+class NoteLog:
     """Collects notes, each once. The engine sets `component` to whoever is running."""
 
     def __init__(self, listener: Callable[[Note], None] | None = None) -> None:
@@ -36,7 +36,7 @@ class Notebook:
             self.listener(note)
 
     @contextlib.contextmanager
-    def open(self) -> Iterator[Notebook]:
+    def open(self) -> Iterator[NoteLog]:
         token = _current.set(self)
         try:
             yield self
@@ -44,26 +44,44 @@ class Notebook:
             _current.reset(token)
 
 
-_current: ContextVar[Notebook | None] = ContextVar("notebook", default=None)
+_current: ContextVar[NoteLog | None] = ContextVar("note_log", default=None)
 
 
 def _write(kind: Kind, text: str) -> None:
-    if notebook := _current.get():
-        notebook.add(Note(kind, notebook.component, text))
+    if note_log := _current.get():
+        note_log.add(Note(kind, note_log.component, text))
     elif kind == "warning":
         warnings.warn(text, stacklevel=3)
 
 
 def note(text: str) -> None:
-    """State a fact in the report, such as the source of real data and its credit."""
+    """State a fact in the report, such as the source of real data and its credit.
+
+    Parameters
+    ----------
+    text
+        A full sentence. A repeated note is shown once.
+    """
     _write("note", text)
 
 
 def stand_in(text: str) -> None:
-    """Label an input in the report as synthetic, reconstructed or a proxy."""
+    """Label an input in the report as synthetic, reconstructed or a proxy.
+
+    Parameters
+    ----------
+    text
+        A full sentence that says what is not real.
+    """
     _write("stand-in", text)
 
 
 def warn(text: str) -> None:
-    """Warn in the terminal and the report. Outside a run this is a `UserWarning`."""
+    """Warn in the terminal and the report. Outside a run this is a `UserWarning`.
+
+    Parameters
+    ----------
+    text
+        A full sentence that says what may be wrong, and what the user can do.
+    """
     _write("warning", text)

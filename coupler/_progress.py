@@ -53,7 +53,15 @@ def bar(description: str, total: int) -> Iterator[Callable[[], None]]:
 
 
 def progress(items: Collection[T], description: str) -> Iterator[T]:
-    """Iterate over `items`, with a progress bar when the run shows them."""
+    """Iterate over items, with a progress bar when the run shows them.
+
+    Parameters
+    ----------
+    items
+        The items. They must have a length.
+    description
+        The label of the bar.
+    """
     with bar(description, len(items)) as advance:
         for item in items:
             yield item

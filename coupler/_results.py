@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import attrs
 
 from coupler._component.ports import Phase
-from coupler._config.document import BASE
-from coupler._errors import InputError, suggest
+from coupler._errors import InputError, RunError, suggest
+from coupler._names import BASE
 from coupler._notes import Note
 from coupler._store.atomic import read_json
 from coupler._store.outcome import Outcome, opened
@@ -29,7 +29,23 @@ _NAME_COLUMNS = ("variant", "phase", "area", "stratum", "name", "species", "quan
 
 @attrs.frozen(eq=False)
 class Recording(Mapping[Period, C], Generic[C]):
-    """The messages of one port in one phase, by period. `use` and `parameters` are its giver's."""
+    """The messages of one port in one phase, by period.
+
+    Parameters
+    ----------
+    variant
+        The variant, or "base" for a phase that variants share.
+    phase
+        The phase.
+    component
+        The name of the component in the config.
+    port
+        The name of its output.
+    use
+        The kind of component, as the config wrote it. To test for a kind, call `is_from`.
+    parameters
+        The component's settings, as plain values.
+    """
 
     variant: str
     phase: Phase
@@ -38,6 +54,23 @@ class Recording(Mapping[Period, C], Generic[C]):
     use: str
     parameters: Mapping[str, Any] = attrs.field(repr=False)
     _messages: Mapping[Any, C] = attrs.field(repr=False)
+    _classes: tuple[str, ...] = attrs.field(default=(), repr=False)
+    _survivors: tuple[int, ...] | None = attrs.field(default=None, repr=False)
+
+    def is_from(self, *components: type) -> bool:
+        """Say whether one of some components, or a subclass of it, gave these messages.
+
+        Parameters
+        ----------
+        *components
+            Classes of components.
+        """
+        return any(component.__name__ in self._classes for component in components)
+
+    @property
+    def member_numbers(self) -> list[int]:
+        """The number of each member in the run. Members that failed are missing."""
+        return list(self._survivors or range(self.phase.members))
 
     def __iter__(self) -> Iterator[Period]:
         return iter(self._messages)
@@ -46,14 +79,23 @@ class Recording(Mapping[Period, C], Generic[C]):
         return len(self._messages)
 
     def __getitem__(self, period: Period) -> C:
-        return self._messages[period]
+        message = self._messages[period]
+        return message.take_members(self._survivors) if self._survivors else message
 
     @property
     def last(self) -> C:
         """The last message, which for a component without a period is the only one."""
-        return self._messages[list(self._messages)[-1]]
+        return self[list(self._messages)[-1]]
 
     def to_xarray(self) -> xr.Dataset:
+        """Get all the messages as one dataset, with a time axis."""
+        dataset = self._with_every_member()
+        if self._survivors and dataset.sizes.get("member", 1) > 1:
+            numbers = self.member_numbers
+            return dataset.isel(member=numbers).assign_coords(member=numbers)
+        return dataset
+
+    def _with_every_member(self) -> xr.Dataset:
         from coupler_interfaces._netcdf import StoredMessages, write_netcdf
 
         if isinstance(self._messages, StoredMessages):
@@ -61,6 +103,18 @@ class Recording(Mapping[Period, C], Generic[C]):
         with tempfile.TemporaryDirectory() as folder:
             write_netcdf(Path(folder, "messages.nc"), self._messages)
             return StoredMessages(Path(folder, "messages.nc"), Contract).to_xarray()
+
+
+@attrs.frozen(eq=False)
+class StudyTables:
+    """The base of the results of a study: an attrs class with a DataFrame in each field.
+
+    A study gives one to `Experiment.keep`, and its report section finds it with `Results.kept`.
+    Each field is the file of that name in `tables/`. A field with a default may be missing.
+    """
+
+
+T = TypeVar("T", bound=StudyTables)
 
 
 class Results(Mapping[str, "xr.Dataset"]):
@@ -79,12 +133,19 @@ class Results(Mapping[str, "xr.Dataset"]):
         self._about = about or {}
         self._tables: dict[str, pd.DataFrame] = {}
         self._late_notes: Iterable[Note] = ()  # those of tables and report sections
+        self._installed: Mapping[str, type] = {}  # components, for folders that name no classes
         #: The run folder, or None for results that are only in memory.
         self.folder = folder
 
     @classmethod
     def open(cls, folder: str | os.PathLike[str]) -> Results:
-        """Read a run folder."""
+        """Read a run folder.
+
+        Parameters
+        ----------
+        folder
+            The folder that `coupler run` wrote.
+        """
         path = Path(folder).absolute()
         about = read_json(path / "run.json")
         if about["status"] == "comparison":
@@ -116,25 +177,99 @@ class Results(Mapping[str, "xr.Dataset"]):
         return [(label, outcome) for (label, _), outcome in filed.items()]
 
     def phases(self, variant: str | None = None) -> list[Phase]:
-        """The phases of a variant, or of the first, in order."""
-        return [_phase(outcome) for _, outcome in self._outcomes(variant or self.variants[0])]
+        """List the phases of a variant, in order.
+
+        Parameters
+        ----------
+        variant
+            Its name. By default it is the first variant.
+        """
+        return [self._phase(outcome) for _, outcome in self._outcomes(variant or self.variants[0])]
 
     def recordings(
         self, contract: type[C], *, variant: str | None = None, phase: str | None = None
     ) -> list[Recording[C]]:
-        """The recordings of a contract, in the order of the phases.
+        """Find the recordings of a contract, in the order of the phases.
 
-        A `variant` has the phases that it shares with others too. Without one, each phase comes
-        once, and a shared one has the variant `base`.
+        Parameters
+        ----------
+        contract
+            The contract, or a family of contracts such as `Stock`.
+        variant
+            One variant, with the phases that it shares with others. By default each phase comes
+            once, and a shared one has the variant "base".
+        phase
+            One phase. By default all are searched.
         """
         found: list[Recording[Any]] = []
         for label, outcome in self._outcomes(variant):
             for port, messages in outcome.records.items():
                 kinds = outcome.about["records"][str(port)]
                 if contract.__name__ in kinds and phase in (None, outcome.about["name"]):
-                    giver = outcome.about["components"][port.component]
-                    about = (giver["use"], giver["parameters"])
-                    found.append(Recording(label, _phase(outcome), *port, *about, messages))
+                    producer = outcome.about["components"][port.component]
+                    recording = Recording(
+                        variant=label,
+                        phase=self._phase(outcome),
+                        component=port.component,
+                        port=port.name,
+                        use=producer["use"],
+                        parameters=producer["parameters"],
+                        messages=messages,
+                        classes=self._classes(producer),
+                        survivors=self._survivors(outcome),
+                    )
+                    found.append(recording)
+        return found
+
+    def _classes(self, component: Mapping[str, Any]) -> tuple[str, ...]:
+        installed = self._installed.get(component["use"].rpartition(":")[2], object)
+        return tuple(component.get("classes") or (kind.__name__ for kind in installed.__mro__))
+
+    @property
+    def failed_members(self) -> dict[int, dict[int, str]]:
+        """For each size of ensemble, the members that failed and why.
+
+        They are left out of all phases and variants of that size, so that variants can still be
+        compared member by member.
+        """
+        found: dict[int, dict[int, str]] = {}
+        for _, outcome in self._outcomes(None):
+            for member, reason in outcome.failed.items():
+                found.setdefault(outcome.about["members"], {}).setdefault(member, reason)
+        return found
+
+    def _survivors(self, outcome: Outcome) -> tuple[int, ...] | None:
+        size = outcome.about["members"]
+        if (failed := self.failed_members.get(size)) is None:
+            return None
+        if len(failed) == size:
+            cause = f"all {size} members failed. Member 0: {failed[0]}"
+            raise RunError(cause, 'Set "failed_members: stop" to stop at the first failure.')
+        return tuple(member for member in range(size) if member not in failed)
+
+    def _phase(self, outcome: Outcome) -> Phase:
+        (first, last), survivors = outcome.about["years"], self._survivors(outcome)
+        members = len(survivors) if survivors else outcome.about["members"]
+        return Phase(outcome.about["name"], range(first, last + 1), members)
+
+    def kept(self, kind: type[T]) -> dict[str, T]:
+        """Get the results that studies have kept, by the name of the study.
+
+        Parameters
+        ----------
+        kind
+            The subclass of `StudyTables` that they kept.
+        """
+        fields = attrs.fields(kind)
+        # A folder of release 0.1 does not list its studies, and has only their files.
+        unlisted = {kind.__name__: {"": {field.name: field.name for field in fields}}}
+        found = {}
+        for study, files in self._about.get("studies", unlisted).get(kind.__name__, {}).items():
+            tables = {
+                k: table for k, file in files.items() if (table := self.table(file)) is not None
+            }
+            if tables and all(f.name in tables or f.default is not attrs.NOTHING for f in fields):
+                found[study] = kind(**tables)
         return found
 
     @property
@@ -144,7 +279,18 @@ class Results(Mapping[str, "xr.Dataset"]):
         return list(dict.fromkeys(notes + [n for _, o in self._outcomes(None) for n in o.notes]))
 
     def table(self, name: str) -> pd.DataFrame | None:
-        """A table from `tables/`, or None if the run has none of that name."""
+        """Read a table from `tables/`.
+
+        Parameters
+        ----------
+        name
+            Its file name without `.csv`, such as "stock".
+
+        Returns
+        -------
+        pandas.DataFrame or None
+            None if the run has no table of that name.
+        """
         import pandas as pd
 
         path = self.folder / "tables" / f"{name}.csv" if self.folder else None
@@ -181,8 +327,3 @@ class Results(Mapping[str, "xr.Dataset"]):
 
 def phase_folder(variant: str, phase: str) -> str:
     return phase if variant == BASE else f"variants/{variant}/{phase}"
-
-
-def _phase(outcome: Outcome) -> Phase:
-    first, last = outcome.about["years"]
-    return Phase(outcome.about["name"], range(first, last + 1), outcome.about["members"])

@@ -13,9 +13,9 @@ from mkdocs.structure.files import File
 from coupler._cli import main
 from coupler._component.signature import signature_of
 from coupler._config.settings import ComponentSettings, RunSettings
-from coupler._plugins import describing
 from coupler._plugins.hooks import Hooks
 from coupler._plugins.registry import Registry
+from coupler._reference import describing
 from coupler_interfaces import Year
 
 

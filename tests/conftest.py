@@ -138,3 +138,14 @@ def opened():
         return headings, len(widths)
 
     return look
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Writes text to a file, and gives its path."""
+
+    def save(text, name="cod.csv"):
+        (tmp_path / name).write_bytes(text.encode())
+        return tmp_path / name
+
+    return save

@@ -11,10 +11,10 @@ import jsonschema
 import pytest
 
 from coupler._config.reading import read_text
-from coupler._config.schema import config_schema
 from coupler._config.structure import plain
 from coupler._config.tree import Place
 from coupler._plugins.registry import Registry
+from coupler._reference.schema import config_schema
 
 DOCS = Path(__file__).parents[1] / "docs"
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)

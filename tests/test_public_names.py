@@ -12,9 +12,9 @@ import click
 from coupler._cli import main
 from coupler._component.signature import signature_of
 from coupler._config.settings import ComponentSettings, RunSettings
-from coupler._plugins import describing
 from coupler._plugins.hooks import Hooks
 from coupler._plugins.registry import Registry
+from coupler._reference import describing
 
 PROMISED = Path(__file__).with_name("fixtures") / "public-names.txt"
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import click
 
 from coupler._config.paths import find_files
-from coupler._config.schema import config_schema
 from coupler._errors import InputError
-from coupler._notes import Notebook
-from coupler._plugins import describing
+from coupler._notes import NoteLog
 from coupler._plugins.registry import Registry
+from coupler._reference import describing
+from coupler._reference.schema import config_schema
 
 
 @click.command("list")
@@ -51,9 +51,9 @@ def inspect(files: tuple[str, ...], as_json: bool, at: tuple[float, float, float
     if name is None:
         remedy = f"The readers are: {', '.join(readers)}."
         raise InputError("no reader recognises this kind of file.", remedy, place=paths[0])
-    with Notebook().open() as notebook:
+    with NoteLog().open() as note_log:
         found = readers[name].inspect(paths, at)
-    warnings = [note.text for note in notebook.notes if note.kind == "warning"]
+    warnings = [note.text for note in note_log.notes if note.kind == "warning"]
     if as_json:
         click.echo(
             json.dumps({"reader": name, "warnings": warnings, **found.details}, allow_nan=False)

@@ -10,7 +10,7 @@ import click
 
 from coupler._errors import InputError
 from coupler._plugins.registry import Registry
-from coupler._plugins.trait_sheet import trait_sheet
+from coupler._reference.trait_sheet import trait_sheet
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _EXAMPLE = "sandeel"  # the species of the templates

@@ -76,9 +76,21 @@ def parameter(
     range: Range = (None, None),
     above: float | None = None,
 ) -> Any:
-    """Declare a setting of a component or study. Without a default, the config must give it.
+    """Declare a setting of a component or a study, as a field of its attrs class.
 
-    `range` includes its ends and `above` does not. Both hold for every number in a list or mapping.
+    Parameters
+    ----------
+    default
+        The default value. Without one, the config must give the setting.
+    help
+        One line for `coupler describe` and the manual.
+    units
+        The units, as the user should read them.
+    range
+        The least and greatest value, both allowed. None is no limit. It holds for every number in a
+        list or mapping.
+    above
+        A value that it must exceed.
     """
     return Parameter(help, units, range, above).field(default)
 
@@ -91,7 +103,22 @@ def trait(
     range: Range = (None, None),
     above: float | None = None,
 ) -> Any:
-    """Declare a parameter that takes the species' trait of the same name, unless it is set."""
+    """Declare a setting that takes the species' trait of the same name, unless it is set.
+
+    Parameters
+    ----------
+    help
+        One line for `coupler describe` and the manual.
+    default
+        The value if neither the species nor the config gives one.
+    units
+        The units, as the user should read them.
+    range
+        The least and greatest value, both allowed. None is no limit. It holds for every number in a
+        list or mapping.
+    above
+        A value that it must exceed.
+    """
     return Parameter(help, units, range, above, is_trait=True).field(default)
 
 

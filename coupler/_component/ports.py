@@ -23,7 +23,12 @@ Next: TypeAlias = Annotated[C, NEXT]
 class Link:
     """How an input is read unless the config says otherwise: `Annotated[Advice, Link(lag=1)]`.
 
-    `lag` counts the longer of the two periods. `reduce` bridges a change of period.
+    Parameters
+    ----------
+    lag
+        The number of periods by which the input is late, counted in the longer of the two periods.
+    reduce
+        How a change of period is bridged: "mean", "sum", "first", "last" or "hold".
     """
 
     lag: int = 0
@@ -73,7 +78,17 @@ class Needed(tuple[Period, ...]):
 
 @attrs.frozen
 class Phase:
-    """The phase in which a component runs. `members` is how many are being computed together."""
+    """The phase in which a component runs.
+
+    Parameters
+    ----------
+    name
+        Its name in the config.
+    years
+        Its calendar years.
+    members
+        The number of ensemble members that are computed together.
+    """
 
     name: str
     years: range

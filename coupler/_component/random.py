@@ -18,6 +18,17 @@ class Random:
 
     Each draw names its purpose, so adding a draw changes no other, and a member's numbers do not
     depend on how many members there are. Using a name again in a step gives fresh numbers.
+
+    Parameters
+    ----------
+    seed
+        The seed of the run.
+    component
+        The name of the component.
+    time
+        The period of the step.
+    members
+        The numbers of the members that are computed together.
     """
 
     def __init__(
@@ -29,14 +40,29 @@ class Random:
 
     @property
     def members(self) -> int:
+        """The number of members that are computed together."""
         return len(self._members)
 
     def at(self, period: Period) -> Random:
-        """The same component's streams for another time, such as the year that holds today."""
+        """Get the same component's streams for another time.
+
+        Parameters
+        ----------
+        period
+            That time, such as the year that holds today.
+        """
         return Random(self._seed, self._component, period, self._members)
 
     def uniform(self, name: str, *shape: int) -> Array:
-        """Numbers strictly between 0 and 1, of shape `(members, *shape)`."""
+        """Draw numbers strictly between 0 and 1, of shape `(members, *shape)`.
+
+        Parameters
+        ----------
+        name
+            What the numbers are for, such as "recruitment".
+        *shape
+            The shape of each member's numbers.
+        """
         each = math.prod(shape)
         counts, skipped = divmod(self._members.start * each, _DRAWS_PER_COUNT)
         source = np.random.Philox(key=self._key(name, None), counter=counts)
@@ -45,17 +71,44 @@ class Random:
         return values.reshape(self.members, *shape)
 
     def normal(self, name: str, *shape: int) -> Array:
-        """Standard normal numbers, of shape `(members, *shape)`."""
+        """Draw standard normal numbers, of shape `(members, *shape)`.
+
+        Parameters
+        ----------
+        name
+            What the numbers are for, such as "recruitment".
+        *shape
+            The shape of each member's numbers.
+        """
         from scipy.special import ndtri
 
         return np.asarray(ndtri(self.uniform(name, *shape)))
 
     def integers(self, name: str, high: int, *shape: int) -> Array:
-        """Whole numbers from 0 to `high - 1`, of shape `(members, *shape)`."""
+        """Draw whole numbers, of shape `(members, *shape)`.
+
+        Parameters
+        ----------
+        name
+            What the numbers are for, such as "year".
+        high
+            The numbers run from 0 to `high - 1`.
+        *shape
+            The shape of each member's numbers.
+        """
         return (self.uniform(name, *shape) * high).astype(np.int64)
 
     def generator(self, name: str, member: int | None = None) -> np.random.Generator:
-        """A NumPy generator for one member, or without `member` one that is the same for all."""
+        """Get a NumPy generator, for other distributions.
+
+        Parameters
+        ----------
+        name
+            What the numbers are for.
+        member
+            The position of a member in this block. Without it, the generator is the same for all
+            members.
+        """
         number = -1 if member is None else self._members[member]
         return np.random.Generator(np.random.Philox(key=self._key(name, number)))
 

@@ -12,15 +12,17 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 import attrs
 
+from coupler._component.contents import Contents
 from coupler._component.ports import NEXT, History, Link, Needed, Phase, Stream
+from coupler._component.protocols import COMPONENT_MEMBERS, refuse_near_misses
 from coupler._component.random import Random
 from coupler._errors import InputError
 from coupler_interfaces import Contract, Period
 
 #: What the core passes for an argument: one of these, or the message on the input of that name.
-Role = Literal["now", "random", "phase", "needed", "prepared", "input"]
+Role = Literal["now", "random", "phase", "needed", "prepared", "contents", "input"]
 _ROLES: dict[Any, Role] = {Random: "random", Phase: "phase", Needed: "needed"}
-_METHODS = ("step", "start", "prepare", "check", "bytes_needed")
+_METHODS = ("step", "start", "prepare", "contents", "check", "bytes_needed")
 
 
 @attrs.frozen
@@ -68,10 +70,25 @@ def signature_of(component: Any) -> Signature:
 _of_class: Callable[[type], Signature] = functools.cache(lambda cls: _read(cls, {}))
 
 
+@functools.cache
+def _refuse_near_misses(cls: type) -> None:
+    refuse_near_misses(cls, COMPONENT_MEMBERS)
+
+
+def _has_method(cls: type, name: str) -> bool:
+    if name != "contents":
+        return hasattr(cls, name)
+    # A plugin that is older than this method may have a member of that name for its own use.
+    returns = getattr(getattr(cls, name, None), "__annotations__", {}).get("return")
+    return "Contents" in str(returns) or "Promises" in str(returns)
+
+
 def _read(cls: type, step_ports: Mapping[str, Any]) -> Signature:
+    _refuse_near_misses(cls)
     if not attrs.has(cls) or not hasattr(cls, "step"):
         raise _fault(cls, "is not an attrs class with a step method", "Use @attrs.frozen.")
-    hints = {name: _hints(cls, name) for name in _METHODS if hasattr(cls, name)}
+    methods = [name for name in _METHODS if _has_method(cls, name)]
+    hints = {name: _hints(cls, name) for name in methods}
     hints["step"] |= step_ports
     prepared = hints.get("prepare", {}).get("return")
     period: type[Period] | None = None
@@ -89,11 +106,18 @@ def _read(cls: type, step_ports: Mapping[str, Any]) -> Signature:
                 roles[name] = "prepared"
             elif hint in _ROLES:
                 roles[name] = _ROLES[hint]
+            elif get_origin(_unwrap(hint)[0]) is Contents:
+                roles[name] = "contents"
             else:
                 roles[name] = "input"
                 port = _input(cls, name, hint)
                 if inputs.setdefault(name, port).contract is not port.contract:
                     raise _fault(cls, f'gives "{name}" two types', "Rename one of the arguments.")
+    for roles in () if hasattr(cls, "ports") else arguments.values():
+        for name in [name for name, role in roles.items() if role == "contents"]:
+            if name not in inputs:
+                cause = f'asks for the contents of "{name}", which is not one of its inputs'
+                raise _fault(cls, cause, "Name that argument as the input is named in step.")
     outputs = _outputs(cls, hints["step"].get("return"))
     started = _started(cls, outputs, _outputs(cls, hints.get("start", {}).get("return")))
     return Signature(period, inputs, outputs, arguments, started)

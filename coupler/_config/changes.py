@@ -11,14 +11,14 @@ from coupler._errors import InputError, suggest
 
 
 def changed(config: Block, changes: Block) -> Block:
-    """A copy of `config` with each dotted key of `changes` set."""
+    """A copy of `config` with each dotted key of `changes` set. Null keys at its top go."""
     for key, value in changes.items():
         place = changes.place_of(key)
         if key == "extends":
             remedy = "Write it at the top of a config."
             raise InputError('"extends" cannot be changed here.', remedy, place=place)
         config = _set(config, full_path(config, key, place, value), value, place, depth=0)
-    return config
+    return config.without(*(key for key, value in config.items() if value is None))
 
 
 def full_path(config: Block, key: str, place: Place, value: Any = None) -> list[str]:

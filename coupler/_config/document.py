@@ -13,15 +13,15 @@ import attrs
 
 from coupler._config import paths
 from coupler._config.changes import changed
-from coupler._config.hidden import warn_of_hidden
+from coupler._config.overridden import warn_of_overridden
 from coupler._config.reading import read_file
-from coupler._config.settings import RunSettings, check_distinct, check_name
+from coupler._config.settings import RunSettings
 from coupler._config.structure import structure
 from coupler._config.tree import Block, Place, merged, placed
 from coupler._errors import InputError, suggest
+from coupler._names import BASE, check_distinct, check_name
 from coupler._plugins.registry import Registry, load_local
 
-BASE = "base"
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 
@@ -86,7 +86,7 @@ def load(source: Source, set: Mapping[str, Any] | None, extra: Mapping[str, obje
     changes = placed(set or {}, Place("set"))
     tree = changed(tree, changes)
     settings = structure(tree, RunSettings, tree.place)
-    warn_of_hidden(tree, settings, changes)
+    warn_of_overridden(tree, settings, changes)
     return Document(
         name, tree, settings, registry_for(tree, extra) if settings.plugins else registry
     )

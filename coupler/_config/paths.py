@@ -55,7 +55,7 @@ def find_file(written: str) -> Path:
 
 def _split(written: str) -> tuple[Path, str]:
     if not written.strip() or "\0" in written:
-        raise InputError("this is not a path.", "Name a file.")
+        raise InputError("the path is empty or holds a null character.", "Name a file.")
     folder = written.place.folder if isinstance(written, Text) else Path.cwd()
     slashed = written.replace("\\", "/")
     # macOS writes å as two characters, and other systems as one.

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -11,7 +10,6 @@ import attrs
 
 from coupler._component.parameters import parameter
 from coupler._component.ports import Reduction
-from coupler._errors import InputError
 from coupler_interfaces import Season
 
 Mode = Literal["online", "offline"]
@@ -24,13 +22,28 @@ def _empty() -> Any:
 
 @attrs.frozen
 class Years:
-    """Either dated years, `1990-2004`, or a count of them, `50`."""
+    """Either dated years, `1990-2004`, or a count of them, `50`.
+
+    Parameters
+    ----------
+    count
+        The number of years.
+    first
+        The first year, or None if the years are only counted.
+    """
 
     count: int
     first: int | None = None
 
     @classmethod
     def parse(cls, text: str) -> Self:
+        """Read years as a config writes them, or raise `ValueError`.
+
+        Parameters
+        ----------
+        text
+            Such as "1990-2004", "50" or "50 years".
+        """
         if dated := re.fullmatch(r"(\d{1,4})\s*(?:[-:\u2013]|to)\s*(\d{1,4})", text.strip()):
             first, last = int(dated[1]), int(dated[2])
             if first <= last:
@@ -107,6 +120,9 @@ class RunSettings:
     seed: int = parameter(1, "Seed of every random stream", range=(0, None))
     species: Any = parameter(None, "A species by name, a YAML file, or {use: name, trait: value}")
     members: int = parameter(1, "Ensemble members, where a phase does not say", range=(1, None))
+    failed_members: Literal["stop", "drop"] = parameter(
+        "stop", "Whether a member that fails stops the run, or is left out and counted"
+    )
     start: int = parameter(2001, "First year, if no phase is dated", range=(FIRST_YEAR, LAST_YEAR))
     known_until: int | None = parameter(
         None, "Last year that a phase may read of earlier phases, to test a forecast"
@@ -129,29 +145,3 @@ class RunSettings:
         _empty(), "Lists of values by setting; every combination is a variant"
     )
     studies: dict[str, Any] = parameter(_empty(), "Studies that follow the run, by name")
-
-
-_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)", re.IGNORECASE)
-_FOLDERS = ("tables", "variants", "exchange", "studies")
-
-
-def check_name(name: str, kind: str, place: object) -> None:
-    """Names become file names, so they are held to what is safe on every system."""
-    dots = ".=,+" if kind == "variant" else ""
-    if not re.fullmatch(rf"\w[\w{dots}-]{{0,99}}", name) or name.endswith("."):
-        raise InputError(
-            f'"{name}" cannot be the name of a {kind}.',
-            "Use letters, digits, - and _.",
-            place=place,
-        )
-    if _RESERVED.fullmatch(name) or (kind == "phase" and name.lower() in _FOLDERS):
-        raise InputError(f'"{name}" is reserved.', f"Give the {kind} another name.", place=place)
-
-
-def check_distinct(names: Iterable[str], kind: str, place: object) -> None:
-    """On Windows and macOS, names that differ only in case would share their files."""
-    seen: dict[str, str] = {}
-    for name in names:
-        if (other := seen.setdefault(name.casefold(), name)) != name:
-            cause = f'the {kind}s "{other}" and "{name}" differ only in case.'
-            raise InputError(cause, "Rename one.", place=place)

@@ -8,6 +8,7 @@ import attrs
 
 from coupler._component.parameters import settable
 from coupler._component.ports import Phase
+from coupler._component.protocols import Abilities, Component
 from coupler._component.signature import Signature, signature_of
 from coupler._config.changes import changed, full_path
 from coupler._config.settings import (
@@ -18,15 +19,14 @@ from coupler._config.settings import (
     PhaseSettings,
     RunSettings,
     Years,
-    check_distinct,
-    check_name,
 )
 from coupler._config.species import traits_of, with_traits
 from coupler._config.structure import structure
 from coupler._config.tree import Block, Place, place_in, placed
 from coupler._errors import InputError, suggest
+from coupler._names import check_distinct, check_name
 from coupler._plugins.registry import Registry
-from coupler_interfaces import Period, Season
+from coupler_interfaces import Contract, Period, Season
 
 T = TypeVar("T")
 COMMON_KEYS = tuple(settable(ComponentSettings))
@@ -37,11 +37,12 @@ class Node:
     """A component as one phase uses it."""
 
     name: str
-    instance: Any
+    instance: Component
     signature: Signature
     settings: ComponentSettings
     place: Place
     places: dict[str, Place]
+    abilities: Abilities
 
     @property
     def period(self) -> type[Period] | None:
@@ -49,10 +50,24 @@ class Node:
 
     @property
     def season(self) -> Season | None:
-        return self.settings.season or getattr(self.instance, "season", None)
+        return self.settings.season or self.abilities.season
 
     def input_settings(self, name: str) -> InputSettings:
-        found = self.settings.inputs.get(name, InputSettings())
+        """What the config says of an input, under its present name or an earlier one."""
+        former = [old for old, (new, _) in self.abilities.former_inputs.items() if new == name]
+        stated = [one for old in former if (one := self._written(old)) and one.source != "none"]
+        return self._written(name) or next(iter(stated), InputSettings())
+
+    def unwanted(self, name: str) -> tuple[type[Contract], ...]:
+        """The contracts that an input must not take, since their earlier input is set to none."""
+        return tuple(
+            contract
+            for old, (new, contract) in self.abilities.former_inputs.items()
+            if new == name and (one := self._written(old)) and one.source == "none"
+        )
+
+    def _written(self, name: str) -> InputSettings | None:
+        found = self.settings.inputs.get(name)
         return InputSettings(source=found) if isinstance(found, str) else found
 
     def place_of(self, key: str | None) -> Place:
@@ -158,9 +173,10 @@ class _Components:
         holder = self.tree if settings.species is None else entry
         traits = traits_of(holder.get("species"), holder.place_of("species"), self.registry)
         parameters = with_traits(cls, entry.without(*(k for k in entry if k not in own)), traits)
-        instance: Any = structure(parameters, cls, place, name)
+        instance: Component = structure(parameters, cls, place, name)
         settings = attrs.evolve(settings, species=None)
-        return Node(name, instance, signature_of(instance), settings, place, dict(entry.places))
+        signature, abilities = signature_of(instance), Abilities.of(instance)
+        return Node(name, instance, signature, settings, place, dict(entry.places), abilities)
 
 
 def _phases(
@@ -218,7 +234,17 @@ def _date(phases: dict[str, PhaseSettings], start: int, tree: Block) -> dict[str
 
 
 def build(cls: type[T], species: Any = None, /, **parameters: Any) -> T:
-    """Make a component as a config would, with its traits from a species."""
+    """Make a component as a config would, with its traits from a species.
+
+    Parameters
+    ----------
+    cls
+        The class of the component.
+    species
+        A species, as `species:` in a config would give it.
+    **parameters
+        Its settings, as a config would give them.
+    """
     place = Place("build")
     traits = traits_of(placed(species, place), place, Registry())
     return structure(with_traits(cls, placed(parameters, place), traits), cls, place, cls.__name__)

@@ -10,7 +10,7 @@ import attrs
 
 from coupler._component.parameters import declaration, settable
 from coupler._config.reading import read_file
-from coupler._config.structure import structure
+from coupler._config.structure import structure, takes_null
 from coupler._config.tree import Block, Place, merged, placed
 from coupler._errors import InputError, suggest
 from coupler._plugins.registry import Registry
@@ -48,6 +48,9 @@ def trait_names(cls: type) -> list[str]:
 
 def with_traits(cls: type, parameters: Block, traits: Block) -> Block:
     wanted = trait_names(cls)
+    # null gives a trait the species' value again, where it has no meaning of its own.
+    reset = [name for name in wanted if not takes_null(settable(cls)[name])]
+    parameters = parameters.without(*(name for name in reset if parameters.get(name, 0) is None))
     defaults = traits.without(*(name for name in traits if name not in wanted))
     for name, field in settable(cls).items():
         if name not in defaults and getattr(parameters.get(name), "partial", False):

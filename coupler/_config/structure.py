@@ -153,11 +153,23 @@ def _settings(value: Any, kind: Any) -> Any:
     for key in value:
         if key not in fields:
             raise InputError("there is no such setting.", suggest(key, fields), parameter=key)
+    # null gives a setting its default again, where it has no meaning of its own.
+    value = {k: v for k, v in value.items() if v is not None or not _is_reset_by_null(fields[k])}
     if missing := [f for k, f in fields.items() if k not in value and f.default is attrs.NOTHING]:
         raise _missing(missing)
     return kind(
         **{str(fields[k].alias): _within(k, item, fields[k].type) for k, item in value.items()}
     )
+
+
+def takes_null(field: attrs.Attribute[object]) -> bool:
+    """Whether null is one of the values of a setting."""
+    is_union = get_origin(field.type) in (typing.Union, types.UnionType)
+    return field.type is Any or (is_union and type(None) in get_args(field.type))
+
+
+def _is_reset_by_null(field: attrs.Attribute[object]) -> bool:
+    return field.default is not attrs.NOTHING and not takes_null(field)
 
 
 def _missing(fields: list[attrs.Attribute[Any]]) -> InputError:

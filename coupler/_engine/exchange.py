@@ -10,9 +10,9 @@ from typing import Any
 import attrs
 
 from coupler._engine.plan import Plan
-from coupler._engine.sources import Port
 from coupler._engine.wiring import Wiring
 from coupler._errors import RunError
+from coupler._names import Port
 from coupler._progress import say
 from coupler._store.atomic import write_text
 from coupler._store.outcome import Outcome
@@ -46,9 +46,9 @@ class Exchange:
     def carries(self, port: Port) -> bool:
         return any(
             wire.source == port
-            and wire.giver.period
+            and wire.producer.period
             and not wire.earlier
-            and (wire.offline or not self.is_here(wire.taker.name))
+            and (wire.offline or not self.is_here(wire.consumer.name))
             for wire in self.wiring.all_wires
         )
 
@@ -102,7 +102,7 @@ class Exchange:
             theirs = attrs.evolve(self, wiring=later)
             for wire in later.all_wires:
                 looks_back = (wire.earlier or wire.lag) and self.wiring in later.before
-                if looks_back and not theirs.is_here(wire.taker.name):
+                if looks_back and not theirs.is_here(wire.consumer.name):
                     self._export_record(wire.source, outcome)
             for port, earlier in later.carried.items():
                 name = port.component

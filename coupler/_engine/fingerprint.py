@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import hashlib
+import importlib
 import json
 import os
 import site
@@ -17,7 +18,8 @@ import attrs
 
 from coupler._config.setup import Node
 from coupler._config.structure import plain
-from coupler._engine.wiring import Wire, Wiring
+from coupler._engine.wire import Wire
+from coupler._engine.wiring import Wiring
 
 #: Larger inputs, such as years of ocean output, are known by size and times instead of content.
 _LARGEST_HASHED, _MOST_HASHED = 256e6, 2e9
@@ -63,7 +65,7 @@ def input_files(settings: Any) -> dict[str, str]:
 @functools.cache
 def _package(name: str) -> str:
     """The code and data of a package, as they were when this process first used them."""
-    module = sys.modules.get(name)
+    module = sys.modules.get(name) or importlib.import_module(name)
     roots = getattr(module, "__path__", None) or [getattr(module, "__file__", None)]
     files = [file for root in roots if root for file in _files_in(Path(root))]
     return digest([_content(file) for file in files if file.suffix != ".yaml" or name != "coupler"])
@@ -74,7 +76,12 @@ def _environment() -> str:
     folders = [*site.getsitepackages(), site.getusersitepackages()]
     names = [name for folder in folders if os.path.isdir(folder) for name in os.listdir(folder)]
     libraries = sorted(name for name in names if name.endswith(".dist-info"))
-    return digest([sys.version, libraries, _package("coupler"), _package("coupler_interfaces")])
+    return digest([sys.version, libraries, _shared_code()])
+
+
+def _shared_code() -> list[str]:
+    """The packages on which every plugin builds."""
+    return [_package(package) for package in ("coupler", "coupler_interfaces", "coupler_methods")]
 
 
 _PROCESS = os.urandom(8).hex()
@@ -117,6 +124,12 @@ def _marks(value: Any, portable: bool) -> Any:
 class Keys:
     """The keys of one variant's phases and fixed components, and stamps for other processes.
 
+    A key is a hash of everything that a result depends on: the code, the seed, each component's
+    settings and files, the wires, and the keys of the earlier phases that are read. Two phases with
+    one key give the same bits. So one mechanism serves the cache, `--resume`, and the sharing of
+    phases between variants and trials. Whatever could change a result must be in the key. Whatever
+    cannot should stay out, or a change of F would repeat the drift.
+
     A stamp leaves out what may rightly differ there, such as which other packages are installed.
     """
 
@@ -125,7 +138,7 @@ class Keys:
         self.phase = functools.cache(self._phase)
         self.fixed = functools.cache(self._fixed)
         self.upstream = functools.cache(self._upstream)
-        self._node = functools.cache(self._describe)
+        self.node = functools.cache(self._describe)
 
     def _describe(self, node: Node, portable: bool = False) -> str:
         files = input_files(node.instance)
@@ -135,7 +148,7 @@ class Keys:
 
     def stamp(self, wiring: Wiring) -> str:
         nodes = [self.upstream(wiring, name) for name in wiring.nodes]
-        return digest([_package("coupler"), _package("coupler_interfaces"), nodes])
+        return digest([_shared_code(), nodes])
 
     def _upstream(self, wiring: Wiring, name: str) -> str:
         """A stamp of one component and all that feeds it, in this phase and earlier ones."""
@@ -146,11 +159,11 @@ class Keys:
             wires = wiring.wires[name].values()
             earlier = {(w, name) for port, w in wiring.carried.items() if port.component == name}
             for wire in wires:
-                waiting += [] if wire.earlier else [wire.giver.name]
+                waiting += [] if wire.earlier else [wire.producer.name]
                 if wire.earlier or wire.lag:
-                    earlier |= {(w, wire.giver.name) for w in wiring.past(wire.source).values()}
+                    earlier |= {(w, wire.producer.name) for w in wiring.past(wire.source).values()}
             marks[name] = [
-                self._node(wiring.nodes[name], True),
+                self.node(wiring.nodes[name], True),
                 [[wire.input.name, wire.source, wire.lag, wire.reduce] for wire in wires],
                 sorted(self.upstream(*one) for one in earlier),
             ]
@@ -168,11 +181,11 @@ class Keys:
         return digest(
             [
                 _environment(),
-                self._node(node),
+                self.node(node),
                 [self.seed, wiring.phase.members] if "random" in roles else None,
                 repr(wiring.phase) if "phase" in roles else None,
                 [self._wire(wiring, wire) for wire in wires],
-                [self.fixed(wiring, wire.giver.name) for wire in wires if not wire.earlier],
+                [self.fixed(wiring, wire.producer.name) for wire in wires if not wire.earlier],
             ]
         )
 
@@ -182,9 +195,10 @@ class Keys:
                 _environment(),
                 self.seed,
                 repr(wiring.phase),
-                [self._node(node) for node in wiring.nodes.values()],
+                [self.node(node) for node in wiring.nodes.values()],
                 [self._wire(wiring, wire) for wire in wiring.all_wires],
                 sorted(wiring.recorded),
+                wiring.drops_members,
                 [self.phase(earlier) for earlier in wiring.carried.values()],
             ]
         )

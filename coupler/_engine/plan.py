@@ -10,11 +10,13 @@ import attrs
 from coupler._config.setup import set_up
 from coupler._config.structure import plain
 from coupler._config.tree import Block
-from coupler._engine.actor import Clock, Messages
 from coupler._engine.fingerprint import Keys, input_files
-from coupler._engine.sources import Port
+from coupler._engine.preview import Preview, Usage
+from coupler._engine.runner import Clock, Messages
+from coupler._engine.stepper import Stepper
 from coupler._engine.wiring import Wiring, wire_phases
-from coupler._notes import Note, Notebook
+from coupler._names import Port
+from coupler._notes import Note, NoteLog
 from coupler._plugins.registry import Registry
 from coupler._store.outcome import Outcome
 from coupler_interfaces import Contract
@@ -49,6 +51,7 @@ class Plan:
             "components": {
                 name: {
                     "use": node.settings.use,
+                    "classes": [kind.__name__ for kind in type(node.instance).__mro__[:-1]],
                     "period": node.period and node.period.__name__.lower(),
                     "parameters": plain(node.instance),
                     "files": input_files(node.instance),
@@ -56,7 +59,7 @@ class Plan:
                 }
                 for name, node in wiring.nodes.items()
             },
-            "notes": [attrs.asdict(note) for note in clock.notebook.notes],
+            "notes": [attrs.asdict(note) for note in clock.note_log.notes],
         }
 
 
@@ -68,7 +71,12 @@ class Behind:
     wiring: Wiring
     outcomes: Mapping[str, Finished]
     memo: FixedMemo
-    notebook: Notebook
+    note_log: NoteLog
+    usage: Usage
+
+    def preview(self, phase: Wiring) -> Preview:
+        behind, seed = attrs.evolve(self, wiring=phase), self.plan.settings.seed
+        return Stepper(phase, seed, behind, Clock(self.note_log), lambda *_: None).preview
 
     def recorded(self, phase: str, port: Port) -> Mapping[Any, Contract]:
         return self.outcomes[phase].recorded(port)
@@ -81,10 +89,10 @@ class Behind:
         if key in self.memo:
             messages, notes = self.memo[key]()
             for note in notes:
-                self.notebook.add(note)
+                self.note_log.add(note)
         else:
             messages = compute()
-            notes = [note for note in self.notebook.notes if note.component == component]
+            notes = [note for note in self.note_log.notes if note.component == component]
         self.memo[key] = lambda: (messages, notes)
         return messages
 

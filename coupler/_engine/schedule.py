@@ -7,15 +7,12 @@ import datetime as dt
 import graphlib
 import heapq
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from coupler._config.setup import Node
-from coupler._engine.sources import Port
+from coupler._engine.wire import Graph, Wire
 from coupler._errors import InputError
+from coupler._names import Port
 from coupler_interfaces import Period, Year
-
-if TYPE_CHECKING:
-    from coupler._engine.wiring import Wire, Wiring
 
 Task = tuple[str, Period]
 
@@ -30,14 +27,14 @@ def first_period(kind: type[Period], year: int) -> Period:
 
 def periods_read(wire: Wire, now: Period) -> list[Period]:
     """The source's periods that a step at `now` reads."""
-    theirs = wire.giver.period
+    theirs = wire.producer.period
     assert theirs is not None
     if theirs.per_year <= now.per_year:
         periods = [theirs.containing(now.first) - wire.lag]
     else:
-        periods = theirs.between(*_window(wire.taker, now - wire.lag))
-    if not wire.output.next and wire.giver.season:
-        periods = [period for period in periods if is_active(wire.giver, period)]
+        periods = theirs.between(*_window(wire.consumer, now - wire.lag))
+    if not wire.output.next and wire.producer.season:
+        periods = [period for period in periods if is_active(wire.producer, period)]
     if wire.input.mode == "one" and wire.reduce in ("first", "last"):
         return periods[:1] if wire.reduce == "first" else periods[-1:]
     return periods
@@ -49,8 +46,10 @@ def _in_order(periods: Iterable[Period]) -> list[Period]:
 
 
 def _window(node: Node, now: Period) -> tuple[dt.date, dt.date]:
-    if hasattr(node.instance, "days_needed"):
-        first, last = node.instance.days_needed(now)
+    first: Period
+    last: Period
+    if node.abilities.days_needed:
+        first, last = node.abilities.days_needed(now)
     elif node.season and isinstance(now, Year):
         first, last = node.season.in_year(now.year)
     else:
@@ -68,7 +67,7 @@ def state_at(node: Node, period: Period, first: Period) -> Period:
 class Schedule:
     """The steps of one phase. Making it proves that every read comes after its write."""
 
-    def __init__(self, wiring: Wiring) -> None:
+    def __init__(self, wiring: Graph) -> None:
         self.wiring, self.years = wiring, wiring.phase.years
         self.fixed = self._fixed_order()
         self.on_demand = frozenset(name for name in wiring.nodes if self._is_on_demand(name, ()))
@@ -77,12 +76,12 @@ class Schedule:
         for year in self.years:
             self._order(year)
         for wire in wiring.all_wires:
-            if wire.giver.period and wire.input.mode != "history":
+            if wire.producer.period and wire.input.mode != "history":
                 self._check_supply(wire)
 
     def _fixed_order(self) -> list[str]:
         graph = {
-            name: [w.giver.name for w in self.wiring.wires[name].values() if not w.earlier]
+            name: [w.producer.name for w in self.wiring.wires[name].values() if not w.earlier]
             for name, node in self.wiring.nodes.items()
             if node.period is None
         }
@@ -96,12 +95,12 @@ class Schedule:
     def _is_on_demand(self, name: str, askers: tuple[str, ...]) -> bool:
         """Steps shorter than a year that depend on no earlier step run only when they are read."""
         node = self.wiring.nodes[name]
-        sources = [w.giver for w in self.wiring.wires[name].values() if not w.earlier]
+        sources = [w.producer for w in self.wiring.wires[name].values() if not w.earlier]
         return (
             node.period not in (None, Year)
             and not node.signature.has_state
             and name not in askers
-            and any(w.giver is node for w in self.wiring.all_wires)
+            and any(w.producer is node for w in self.wiring.all_wires)
             and all(not s.period or self._is_on_demand(s.name, (*askers, name)) for s in sources)
         )
 
@@ -118,8 +117,8 @@ class Schedule:
         return _in_order(
             period
             for wire in self.wiring.all_wires
-            if wire.giver is node and not wire.earlier
-            for now in self.needed_in(wire.taker.name, year)
+            if wire.producer is node and not wire.earlier
+            for now in self.needed_in(wire.consumer.name, year)
             for period in periods_read(wire, now)
         )
 
@@ -174,56 +173,56 @@ class Schedule:
     def _waits_for(self, name: str, now: Period) -> list[Task]:
         tasks = []
         for wire in self.wiring.wires[name].values():
-            giver = wire.giver
-            if wire.earlier or giver.period is None or giver.name in self.on_demand:
+            producer = wire.producer
+            if wire.earlier or producer.period is None or producer.name in self.on_demand:
                 continue
-            first = first_period(giver.period, now.year)
+            first = first_period(producer.period, now.year)
             for period in periods_read(wire, now):
-                step = state_at(giver, period, first) - 1 if wire.output.next else period
+                step = state_at(producer, period, first) - 1 if wire.output.next else period
                 if step.year > now.year or (period.year < now.year and not wire.lag):
                     raise InputError(
-                        f'{wire.taker} would read "{wire.source}" of {period} in {now}.',
+                        f'{wire.consumer} would read "{wire.source}" of {period} in {now}.',
                         'Keep its season within the year, or give that input "lag: 1".',
-                        place=wire.taker.place,
+                        place=wire.consumer.place,
                     )
-                tasks += [(giver.name, step)] if step >= first else []
+                tasks += [(producer.name, step)] if step >= first else []
         return tasks
 
     def _loop(self, cycle: list[Task]) -> InputError:
         names = list(dict.fromkeys(name for name, _ in cycle))
-        taker = self.wiring.nodes[min(names)]
-        wires = self.wiring.wires[taker.name].values()
-        wire = next(w for w in wires if w.giver.name in names and not w.earlier)
+        consumer = self.wiring.nodes[min(names)]
+        wires = self.wiring.wires[consumer.name].values()
+        wire = next(w for w in wires if w.producer.name in names and not w.earlier)
         return InputError(
             f'these components wait for each other in phase "{self.wiring.phase.name}": '
             f"{' -> '.join([*names, names[0]])}.",
             f'A loop needs a lag. For example, add "inputs: {{{wire.input.name}: {{lag: 1}}}}" '
-            f'to "{taker.name}".',
-            place=taker.place,
+            f'to "{consumer.name}".',
+            place=consumer.place,
         )
 
     def _check_supply(self, wire: Wire) -> None:
         """Refuse reads of a time at which nothing is given, or was given and not kept."""
-        if not (wire.lag or wire.earlier or wire.giver.season):
+        if not (wire.lag or wire.earlier or wire.producer.season):
             return
         past = self.wiring.past(wire.source)
-        steps = self.needed(wire.taker.name)
+        steps = self.needed(wire.consumer.name)
         for now in steps:
             periods = periods_read(wire, now)
-            start = f'{wire.taker} reads "{wire.source}" in {now}'
+            start = f'{wire.consumer} reads "{wire.source}" in {now}'
             if not periods and not wire.input.optional and wire.input.mode == "one":
-                remedy = f'Give "{wire.taker.name}" a season within {wire.giver.season}.'
-                raise InputError(f"{start}, out of its season.", remedy, place=wire.taker.place)
+                remedy = f'Give "{wire.consumer.name}" a season within {wire.producer.season}.'
+                raise InputError(f"{start}, out of its season.", remedy, place=wire.consumer.place)
             for period in periods:
                 if self.is_past(wire, period):
                     self._check_past(wire, period, past.get(period), start)
 
     def is_past(self, wire: Wire, period: Period) -> bool:
-        early = period.year < self.years[0] and wire.giver.name not in self.on_demand
+        early = period.year < self.years[0] and wire.producer.name not in self.on_demand
         return wire.earlier or early
 
-    def _check_past(self, wire: Wire, period: Period, phase: Wiring | None, start: str) -> None:
-        place, giver = wire.taker.place, wire.giver.name
+    def _check_past(self, wire: Wire, period: Period, phase: Graph | None, start: str) -> None:
+        place, producer = wire.consumer.place, wire.producer.name
         if phase is not None:
             if phase.phase.members not in (1, self.wiring.phase.members):
                 cause = f'{start}, from phase "{phase.phase.name}", which has other members.'
@@ -236,11 +235,11 @@ class Schedule:
                 cause = f'{start}, as it was in {period}, which is after "known_until".'
                 raise InputError(cause, 'Raise "known_until".', place=place)
             cause = f"{start}, as it was in {period}, and that is not recorded."
-            raise InputError(cause, f'Add "record: true" to "{giver}".', place=place)
-        has_first = not wire.earlier and wire.source.name in wire.giver.signature.started
+            raise InputError(cause, f'Add "record: true" to "{producer}".', place=place)
+        has_first = not wire.earlier and wire.source.name in wire.producer.signature.started
         if not (has_first or wire.input.optional):
             raise InputError(
                 f"{start}, as it was in {period}, when it did not run.",
-                f'Run "{giver}" in an earlier phase that covers {period}.',
+                f'Run "{producer}" in an earlier phase that covers {period}.',
                 place=place,
             )

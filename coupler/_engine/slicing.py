@@ -10,7 +10,7 @@ import numpy as np
 
 from coupler._engine.wiring import Wiring
 from coupler_interfaces import Contract, ContractError
-from coupler_interfaces._contract import same
+from coupler_interfaces._message import same
 
 _YEAR_PARTS_PER_WORKER = 20
 
@@ -30,11 +30,12 @@ def parts_of(wiring: Wiring, years: range, workers: int) -> list[Part]:
     members = range(wiring.phase.members)
     if has_independent_years(wiring):
         return [Part(part, members) for part in _cut(years, workers * _YEAR_PARTS_PER_WORKER)]
-    timed = [node.instance for node in wiring.nodes.values() if node.period]
+    timed = [node.abilities for node in wiring.nodes.values() if node.period]
     # A history is handed over with all its members, which a block could not match with its own.
     pasts = [wiring.past(w.source) for w in wiring.all_wires if w.input.mode == "history"]
     whole = any(earlier.phase.members > 1 for past in pasts for earlier in past.values())
-    if not whole and all(getattr(instance, "independent_members", False) for instance in timed):
+    # A block could not go on if all its members failed, while the whole ensemble could.
+    if not (whole or wiring.drops_members) and all(one.independent_members for one in timed):
         # At least two members each, since a single entry means one that all share.
         return [Part(years, block) for block in _cut(members, min(workers, len(members) // 2))]
     return [Part(years, members)]

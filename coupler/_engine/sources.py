@@ -1,23 +1,25 @@
-"""Finds the one output that feeds each input of a phase."""
+"""Finds the one output that feeds each input of a phase.
+
+A config seldom names a source, so the rules are these.
+
+1. An input takes the one output in its phase that has its contract. Several are an error, because
+   a guess could silently give a wrong number.
+2. A component that takes and gives the same contract is a splice. It is put into that link, and
+   everything else reads the end of the chain. So adding `rescale` to a phase needs no other change.
+3. A component's own state comes back to it through that chain, before any other candidate.
+4. If nothing in the phase fits, a required input replays an earlier phase of the same years.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
-from coupler._component.signature import Input, Output, signature_of
+from coupler._component.signature import Input, Output, Signature, signature_of
 from coupler._config.setup import Node, PhaseSetup
 from coupler._errors import InputError, suggest
+from coupler._names import Port
 from coupler._plugins.registry import Registry
-from coupler_interfaces import Contract, Memory
-
-
-class Port(NamedTuple):
-    component: str
-    name: str
-
-    def __str__(self) -> str:
-        return f"{self.component}.{self.name}"
+from coupler_interfaces import Contract, EnsembleState, Memory, Observable, StockSummary
 
 
 def spliced(node: Node) -> dict[str, Input]:
@@ -95,7 +97,12 @@ class Sources:
             return None
         if stated is not None:
             return self._stated(node, taken, stated)
+        unwanted = node.unwanted(taken.name)
+        refused = {p.component for p, o in self.outputs.items() if issubclass(o.contract, unwanted)}
         fitting = self._fitting(node, taken)
+        fitting = self._one_each(
+            [p for p in fitting if self._chain(p)[-1].component not in refused]
+        )
         if len(fitting) > 1:
             raise InputError(
                 f"{node} needs {taken.contract.__name__}, and several components in phase "
@@ -106,6 +113,19 @@ class Sources:
         if not fitting and not taken.optional:
             raise self._nothing_gives(node, taken)
         return fitting[0] if fitting else None
+
+    def _one_each(self, ports: list[Port]) -> list[Port]:
+        """Choose between a message and its digest, where one component gives both.
+
+        The digest is smaller and is recorded, but only the message shows what a splice has changed.
+        """
+        digests = {port.component: port for port in ports if self.contract(port).is_digest}
+        dropped = [
+            port if root == port else digests[root.component]
+            for port in ports
+            if (root := self._chain(port)[-1]).component in digests and port not in digests.values()
+        ]
+        return [port for port in ports if port not in dropped]
 
     def _fitting(self, node: Node, taken: Input) -> list[Port]:
         earlier = [
@@ -161,7 +181,7 @@ class Sources:
                 and issubclass(taken.contract, offered[port])
             )
         ]
-        if len(fitting) == 1:
+        if len(fitting := self._one_each(fitting)) == 1:
             return fitting[0]
         start = f'{node} takes its input "{taken.name}" from "{stated}"'
         if name not in (*self.setup.nodes, *self.setup.idle):
@@ -178,11 +198,16 @@ class Sources:
         raise InputError(cause, remedy, place=node.place_of("inputs"))
 
     def _nothing_gives(self, node: Node, taken: Input) -> InputError:
-        def gives(outputs: tuple[Output, ...]) -> bool:
-            return any(issubclass(output.contract, taken.contract) for output in outputs)
+        def gives(signature: Signature | None) -> bool:
+            """A splice only passes a contract on, so it is no source of it."""
+            return signature is not None and any(
+                issubclass(output.contract, taken.contract)
+                and (output.next or _makes(signature, output))
+                for output in signature.outputs
+            )
 
         phase, wanted = self.setup.phase.name, taken.contract.__name__
-        idle = [f"{n} ({use})" for n, (use, s) in self.setup.idle.items() if gives(s.outputs)]
+        idle = [f"{n} ({use})" for n, (use, s) in self.setup.idle.items() if gives(s)]
         cause = f'{node} needs {wanted}, and nothing in phase "{phase}" gives it.'
         where = "the phase"
         if taken.mode == "history":
@@ -190,13 +215,29 @@ class Sources:
             where = "an earlier phase"
         remedy = f"Add one of these to {where}: {', '.join(idle)}."
         if not idle:
-            kinds = [use for use, cls in self.registry.components.items() if gives(_outputs(cls))]
+            installed = self.registry.components.items()
+            kinds = [use for use, cls in installed if gives(_signature(cls))]
             remedy = f"Add a component that gives it: {', '.join(kinds) or 'none is installed'}."
+        models = [p.component for p, o in self.outputs.items() if o.contract is StockSummary]
+        if models and not idle and issubclass(taken.contract, EnsembleState | Observable):
+            model = self.setup.nodes[models[0]]
+            cause = f"{node} does not work with {model}, which does not give its state as {wanted}."
+            remedy = f"Use a stock model that does: {', '.join(kinds) or 'none is installed'}."
+            if taken.contract is Observable:
+                remedy += (
+                    f' To read its summary instead, see "coupler describe {node.settings.use}".'
+                )
         return InputError(cause, remedy, place=node.place)
 
 
-def _outputs(cls: type) -> tuple[Output, ...]:
+def _makes(signature: Signature, output: Output) -> bool:
+    """Whether a component can give a contract without getting it in the same step."""
+    same = [one for one in signature.inputs.values() if one.contract is output.contract]
+    return all(one.optional or one.mode != "one" or one.link.lag for one in same)
+
+
+def _signature(cls: type) -> Signature | None:
     try:
-        return signature_of(cls).outputs
+        return signature_of(cls)
     except InputError:
-        return ()
+        return None

@@ -6,14 +6,17 @@ import functools
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
+from coupler._component.contents import Promises
 from coupler._component.ports import History, Stream
-from coupler._engine.actor import Actor, Clock, Getter, Messages
+from coupler._engine.preview import Preview, Usage
 from coupler._engine.reduction import reduced
+from coupler._engine.runner import Clock, ComponentRunner, Getter, Messages, Surroundings
 from coupler._engine.schedule import first_period, periods_read, state_at
-from coupler._engine.sources import Port
-from coupler._engine.wiring import Wire, Wiring
+from coupler._engine.wire import Wire
+from coupler._engine.wiring import Wiring
 from coupler._errors import InputError
 from coupler._limits import RUN_MEMORY
+from coupler._names import Port
 from coupler._store.journal import Live
 from coupler_interfaces import Contract, Period
 
@@ -30,6 +33,11 @@ class Past(Protocol):
 
     def fixed(self, component: str, compute: Callable[[], Messages]) -> Messages: ...
 
+    def preview(self, phase: Wiring) -> Preview: ...
+
+    @property
+    def usage(self) -> Usage: ...
+
 
 class Files(Protocol):
     """The offline side of a phase's links."""
@@ -37,6 +45,8 @@ class Files(Protocol):
     @property
     def is_whole(self) -> bool: ...
 
+    @property
+    def only(self) -> frozenset[str]: ...
     def is_here(self, component: str) -> bool: ...
 
     def carries(self, port: Port) -> bool: ...
@@ -65,40 +75,57 @@ class Stepper:
         self._fixed: dict[str, Messages] = {}
         self._firsts: dict[str, dict[str, Contract | None]] = {}
         self._asked = {name: set[int]() for name in sorted(self.schedule.on_demand)}
-        self.actors = {
-            name: Actor(
+        #: The members that have failed, with the reason, where the config lets the others go on.
+        self.failed: dict[int, str] = {}
+        self.preview = Preview(wiring, self._promises, self._earlier_preview, past.usage)
+        self.runners = {
+            name: ComponentRunner(
                 node,
-                wiring.phase,
-                seed,
                 self.members if node.period else range(wiring.phase.members),
                 {taken: self._getter(wire) for taken, wire in wiring.wires[name].items()},
-                functools.partial(self.schedule.needed, name),
-                clock,
+                Surroundings(
+                    wiring.phase,
+                    seed,
+                    functools.partial(self.schedule.needed, name),
+                    functools.partial(self.preview.of_input, name),
+                    clock,
+                    self.failed if wiring.drops_members else None,
+                ),
             )
             for name, node in wiring.nodes.items()
         }
-        self._givers = {
-            name: [self._giver(Port(name, output.name)) for output in node.signature.outputs]
+        self._producers = {
+            name: [self._producer(Port(name, output.name)) for output in node.signature.outputs]
             for name, node in wiring.nodes.items()
         }
 
     def _is_here(self, name: str) -> bool:
         return self.files is None or self.files.is_here(name)
 
+    def _promises(self, name: str) -> Promises:
+        runner = self.runners[name]
+        is_stated = "contents" in runner.node.signature.arguments and self._is_here(name)
+        return runner.call("contents", None) if is_stated else {}
+
+    def _earlier_preview(self, phase: Wiring) -> Preview | None:
+        # With --only, another process may run that phase, and have inputs that this one lacks.
+        return None if self.files and self.files.only else self.past.preview(phase)
+
     def check(self) -> None:
         self._check_memory()
-        for name, actor in self.actors.items():
-            if "check" in actor.node.signature.arguments and self._is_here(name):
-                actor.call("check", None)
+        self.preview.note_blind_readers()
+        for name, runner in self.runners.items():
+            if "check" in runner.node.signature.arguments and self._is_here(name):
+                runner.call("check", None)
 
     def _check_memory(self) -> None:
         """Beside what components say they need, each step of each member holds a few numbers."""
         phase = self.wiring.phase
         needs = {
-            name: float(actor.call("bytes_needed", None))
-            if "bytes_needed" in actor.node.signature.arguments and self._is_here(name)
+            name: float(runner.call("bytes_needed", None))
+            if "bytes_needed" in runner.node.signature.arguments and self._is_here(name)
             else 0.0
-            for name, actor in self.actors.items()
+            for name, runner in self.runners.items()
         }
         kept = _LEAST_BYTES_PER_MEMBER * phase.members * len(phase.years) * len(needs)
         gigabytes = (sum(needs.values()) + kept) / 1e9
@@ -112,7 +139,9 @@ class Stepper:
     def begin(self) -> None:
         """Give the fixed messages and the first states."""
         for name in self.schedule.fixed:
-            for give, message in zip(self._givers[name], self._fixed_messages(name), strict=True):
+            for give, message in zip(
+                self._producers[name], self._fixed_messages(name), strict=True
+            ):
                 give(None, message)
         for port in self.live:
             if self.wiring.output(port).next and self._is_here(port.component):
@@ -120,7 +149,7 @@ class Stepper:
                 state = self.past.last_state(earlier.phase.name, port) if earlier else None
                 state = self._first(port) if state is None else self._ours(state)
                 first = self._first_period(port.component)
-                self._giver(port)(first - 1, state and state.for_members(len(self.members)))
+                self._producer(port)(first - 1, state and state.for_members(len(self.members)))
 
     def run_year(self, year: int) -> None:
         steps = self.schedule.steps(year)
@@ -150,7 +179,7 @@ class Stepper:
         return {port: state for port, state in states.items() if state is not None}
 
     def _step(self, name: str, now: Period) -> None:
-        for give, message in zip(self._givers[name], self.actors[name].step(now), strict=False):
+        for give, message in zip(self._producers[name], self.runners[name].step(now), strict=False):
             give(now, message)
 
     def _ask(self, name: str, now: Period) -> None:
@@ -161,10 +190,10 @@ class Stepper:
         self._asked[name].add(now.index)
 
     def _is_read_elsewhere(self, name: str) -> bool:
-        wires = [wire for wire in self.wiring.all_wires if wire.giver.name == name]
-        return not all(self._is_here(wire.taker.name) for wire in wires)
+        wires = [wire for wire in self.wiring.all_wires if wire.producer.name == name]
+        return not all(self._is_here(wire.consumer.name) for wire in wires)
 
-    def _giver(self, port: Port) -> Callable[[Period | None, Contract | None], None]:
+    def _producer(self, port: Port) -> Callable[[Period | None, Contract | None], None]:
         messages, is_next = self.live[port], self.wiring.output(port).next
         is_recorded = port in self.wiring.recorded
         files = self.files if self.files and self.files.carries(port) else None
@@ -200,12 +229,12 @@ class Stepper:
     def _first(self, port: Port) -> Contract | None:
         name = port.component
         if name not in self._firsts and port.name in self.wiring.nodes[name].signature.started:
-            self._firsts[name] = self.actors[name].start(self._first_period(name))
+            self._firsts[name] = self.runners[name].start(self._first_period(name))
         return self._firsts.get(name, {}).get(port.name)
 
     def _fixed_messages(self, name: str) -> Messages:
         if name not in self._fixed:
-            self._fixed[name] = self.past.fixed(name, lambda: self.actors[name].step(None))
+            self._fixed[name] = self.past.fixed(name, lambda: self.runners[name].step(None))
         return self._fixed[name]
 
     def _ours(self, message: Contract) -> Contract:
@@ -217,19 +246,23 @@ class Stepper:
             periods = list(self.wiring.past(wire.source))
             history = History(periods, functools.partial(self._from_past, wire))
             return lambda _: history
-        if wire.giver.period is None:
-            number = wire.giver.signature.outputs.index(wire.output)
+        if wire.producer.period is None:
+            number = wire.producer.signature.outputs.index(wire.output)
 
             @functools.cache
             def fixed() -> Contract | None:
-                message = self._fixed_messages(wire.giver.name)[number]
-                return self._ours(message) if message and wire.taker.period else message
+                message = self._fixed_messages(wire.producer.name)[number]
+                return self._ours(message) if message and wire.consumer.period else message
 
             return lambda _: fixed()
         read = self._reader(wire)
         if wire.input.mode == "stream":
             return lambda now: Stream(periods_read(wire, now), read)
-        if wire.giver.period is wire.taker.period and not wire.giver.season and not wire.lag:
+        if (
+            wire.producer.period is wire.consumer.period
+            and not wire.producer.season
+            and not wire.lag
+        ):
             return read
 
         def get(now: Period) -> Contract | None:
@@ -243,22 +276,22 @@ class Stepper:
 
     def _reader(self, wire: Wire) -> Getter:
         """A function from a period of the source to its message."""
-        port, giver = wire.source, wire.giver
+        port, producer = wire.source, wire.producer
         if wire.earlier:
             return functools.partial(self._from_past, wire)
-        messages, first = self.live[port], self._first_period(giver.name)
-        is_here = self._is_here(giver.name)
-        on_demand = giver.name in self.schedule.on_demand
-        rests = wire.output.next and giver.season is not None
+        messages, first = self.live[port], self._first_period(producer.name)
+        is_here = self._is_here(producer.name)
+        on_demand = producer.name in self.schedule.on_demand
+        rests = wire.output.next and producer.season is not None
         files = self.files if wire.offline or not is_here else None
 
         def read(period: Period) -> Any:
             if period.index < first.index and not on_demand:
                 return self._from_past(wire, period)
             if rests:
-                period = state_at(giver, period, first)
+                period = state_at(producer, period, first)
             if on_demand and is_here and period.index not in messages:
-                self._ask(giver.name, period)
+                self._ask(producer.name, period)
             return files.read(port, period) if files else messages[period.index]
 
         if not wire.output.optional or wire.input.optional or wire.input.mode == "stream":
@@ -281,6 +314,6 @@ def _present(message: Contract | None, wire: Wire, period: Period) -> Contract:
     if message is None:
         raise InputError(
             f'"{wire.source}" gave nothing for {period}.',
-            f'Have "{wire.giver.name}" cover that time, or shorten the phase.',
+            f'Have "{wire.producer.name}" cover that time, or shorten the phase.',
         )
     return message

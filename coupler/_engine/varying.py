@@ -20,17 +20,17 @@ VARIED = "varied"
 
 def with_varied_inputs(nodes: Mapping[str, Node]) -> dict[str, Node]:
     result = dict(nodes)
-    for giver in nodes.values():
-        for key in getattr(giver.instance, "varies", ()):
+    for producer in nodes.values():
+        for key in producer.abilities.varies:
             name, *path = key.split(".")
             try:
                 if name not in nodes or nodes[name].period is None:
                     timed = [other for other, node in nodes.items() if node.period]
                     raise InputError(f'"{name}" does not step in this phase.', suggest(name, timed))
-                _check_can_vary(nodes[name].instance, path)
+                _check_can_vary(nodes[name], path)
             except InputError as error:
-                cause = f'{giver} cannot vary "{key}": {error.cause}'
-                raise InputError(cause, error.remedy, place=giver.place) from None
+                cause = f'{producer} cannot vary "{key}": {error.cause}'
+                raise InputError(cause, error.remedy, place=producer.place) from None
             signature = result[name].signature
             inputs = signature.inputs | {VARIED: Input(VARIED, Parameters)}
             signature = attrs.evolve(signature, inputs=inputs)
@@ -38,19 +38,19 @@ def with_varied_inputs(nodes: Mapping[str, Node]) -> dict[str, Node]:
     return result
 
 
-def _check_can_vary(instance: Any, path: Sequence[str]) -> None:
-    if not any(
-        getattr(instance, mark, False) for mark in ("independent_members", "array_parameters")
-    ):
+def _check_can_vary(node: Node, path: Sequence[str]) -> None:
+    if not (node.abilities.independent_members or node.abilities.array_parameters):
         raise InputError("that component cannot step one member at a time.", "Vary another.")
-    _replaced(instance, path, None, Parameter())
+    _replaced(node.instance, path, None, Parameter())
 
 
 def _replaced(holder: Any, path: Sequence[str], value: Any, declared: Parameter) -> Any:
     """`holder` with the number at `path` replaced by `value`, or kept if that is None."""
     if not path:
         if not isinstance(holder, float):
-            raise InputError("it is not one number.", "Name a number, such as stock.capacity.1.")
+            raise InputError(
+                "that setting is not a single number.", "Name a number, such as stock.capacity.1."
+            )
         for extreme in () if value is None else (np.min(value), np.max(value)):
             if not declared.admits(extreme):
                 cause = f"a member's value of a varied setting is {extreme:g}, out of its range"

@@ -4,37 +4,22 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
+from typing import Literal
 
 import attrs
 
-from coupler._component.ports import Phase, Reduction
+from coupler._component.ports import Phase
 from coupler._component.signature import Input, Output
 from coupler._config.settings import RunSettings
 from coupler._config.setup import Node, PhaseSetup, Setup
 from coupler._engine.schedule import Schedule
-from coupler._engine.sources import Port, Sources
+from coupler._engine.sources import Sources
 from coupler._engine.varying import with_varied_inputs
+from coupler._engine.wire import Wire
 from coupler._errors import InputError, suggest
+from coupler._names import Port
 from coupler._plugins.registry import Registry
 from coupler_interfaces import Contract, Memory, Period, Year
-
-
-@attrs.frozen(eq=False)
-class Wire:
-    """One input and its source. `giver` is that component, in whichever phase it ran."""
-
-    taker: Node
-    input: Input
-    giver: Node
-    source: Port
-    lag: int
-    reduce: Reduction | None
-    offline: bool
-    earlier: bool  # read from earlier phases' records alone
-
-    @property
-    def output(self) -> Output:
-        return self.giver.signature.output(self.source.name)
 
 
 class Wiring:
@@ -42,6 +27,7 @@ class Wiring:
         self, setup: PhaseSetup, before: Sequence[Wiring], registry: Registry, settings: RunSettings
     ) -> None:
         self.known_until = settings.known_until
+        self.drops_members = settings.failed_members == "drop"
         self.phase: Phase = setup.phase
         self.before = tuple(before)
         self.nodes: dict[str, Node] = {}
@@ -55,9 +41,9 @@ class Wiring:
         self.schedule = Schedule(self)
 
     def _connect(self, setup: PhaseSetup, registry: Registry, offline: bool) -> None:
-        givers = {p: w for w in self.before for p in w.recorded if w.nodes[p.component].period}
-        recorded = {p: w.contracts[p] for p, w in sorted(givers.items())}
-        drawn = frozenset(p for p, w in givers.items() if w.draws_from_history(p))
+        producers = {p: w for w in self.before for p in w.recorded if w.nodes[p.component].period}
+        recorded = {p: w.contracts[p] for p, w in sorted(producers.items())}
+        drawn = frozenset(p for p, w in producers.items() if w.draws_from_history(p))
         years = set(self.phase.years)
         replayable = frozenset(p for p in recorded if years <= {t.year for t in self.past(p)})
         sources = Sources(setup, recorded, replayable, drawn, registry)
@@ -67,18 +53,28 @@ class Wiring:
             if node.name in self.nodes:
                 continue
             self.nodes[node.name], self.wires[node.name] = node, {}
-            _check_names(node)
+            _check_names(node, "inputs", [*node.signature.inputs, *node.abilities.former_inputs])
             for taken in node.signature.inputs.values():
                 if source := sources.source(node, taken):
                     earlier = taken.mode == "history" or source.component not in setup.nodes
-                    giver = (givers[source].nodes if earlier else setup.nodes)[source.component]
-                    wire = _wire(node, taken, giver, source, offline, earlier)
+                    producer = (producers[source].nodes if earlier else setup.nodes)[
+                        source.component
+                    ]
+                    wire = _wire(node, taken, producer, source, offline, earlier)
                     self.wires[node.name][taken.name] = wire
-                    waiting += [] if earlier else [giver.name]
+                    waiting += [] if earlier else [producer.name]
         self.nodes = dict(sorted(self.nodes.items()))
         self.contracts: dict[Port, type[Contract]] = {
             port: sources.contract(port) for port in sources.outputs if port.component in self.nodes
         }
+        for name, node in self.nodes.items():
+            ports = [port for port in self.contracts if port.component == name]
+            _check_names(node, "record", [one for port in ports for one in self._names_of(port)])
+
+    def _names_of(self, port: Port) -> tuple[str, ...]:
+        """How `record` may name a port: by itself, by its contract, or by a family of that."""
+        kinds = [kind for kind in self.contracts[port].__mro__ if issubclass(kind, Contract)]
+        return port.name, *(kind.__name__ for kind in kinds)
 
     @functools.cached_property
     def all_wires(self) -> list[Wire]:
@@ -96,7 +92,7 @@ class Wiring:
         node, usual = self.nodes[port.component], self.contracts[port].recorded
         asked = node.settings.record
         if isinstance(asked, tuple):
-            return port.name in asked or self.output(port).contract.__name__ in asked
+            return any(name in asked for name in self._names_of(port))
         if asked is not None:
             return asked and not issubclass(self.contracts[port], Memory)
         return node.period in (Year, None) if usual is None else usual
@@ -144,42 +140,38 @@ def wire_phases(setup: Setup, registry: Registry) -> list[Wiring]:
     return wirings
 
 
-def _check_names(node: Node) -> None:
-    record = node.settings.record if isinstance(node.settings.record, tuple) else ()
-    outputs = [name for o in node.signature.outputs for name in (o.name, o.contract.__name__)]
-    for key, used, known in (
-        ("inputs", node.settings.inputs, list(node.signature.inputs)),
-        ("record", record, outputs),
-    ):
-        for name in used:
-            if name not in known:
-                cause = f'{node} has no {"input" if key == "inputs" else "output"} "{name}".'
-                raise InputError(cause, suggest(name, known), place=node.place_of(key))
+def _check_names(node: Node, key: Literal["inputs", "record"], known: Sequence[str]) -> None:
+    written = node.settings.inputs if key == "inputs" else node.settings.record
+    for name in written if isinstance(written, dict | tuple) else ():
+        if name not in known:
+            cause = f'{node} has no {"input" if key == "inputs" else "output"} "{name}".'
+            raise InputError(cause, suggest(name, known), place=node.place_of(key))
 
 
 def _wire(
-    node: Node, taken: Input, giver: Node, source: Port, offline: bool, earlier: bool
+    node: Node, taken: Input, producer: Node, source: Port, offline: bool, earlier: bool
 ) -> Wire:
     stated = node.input_settings(taken.name)
     wire = Wire(
-        taker=node,
+        consumer=node,
         input=taken,
-        giver=giver,
+        producer=producer,
         source=source,
         lag=taken.link.lag if stated.lag is None else stated.lag,
         reduce=stated.reduce or taken.link.reduce,
         offline=offline if stated.link is None else stated.link == "offline",
         earlier=earlier,
     )
-    if giver.period and taken.mode != "history":
-        _check_periods(wire, giver.period)
+    if producer.period and taken.mode != "history":
+        _check_periods(wire, producer.period)
     return wire
 
 
 def _check_periods(wire: Wire, theirs: type[Period]) -> None:
-    node, name = wire.taker, wire.input.name
+    node, name = wire.consumer, wire.input.name
     start = f'{node} reads "{wire.source}", which comes each {theirs.__name__.lower()}'
-    early = [m for m, roles in node.signature.arguments.items() if m != "step" and name in roles]
+    methods = node.signature.arguments
+    early = [m for m, roles in methods.items() if m != "step" and roles.get(name) == "input"]
     if node.period is None or early:
         cause = f"{start}, before time starts."
         raise InputError(cause, "Give it a source that has no period.", place=node.place)

@@ -24,10 +24,17 @@ _hookspec = pluggy.HookspecMarker("coupler")
 
 @attrs.frozen
 class Species:
-    """A named set of traits: the values, or functions, that fill parameters declared as `trait`.
+    """A named set of traits, which fill the settings that are declared with `trait`.
 
-    The entry `"use": NAME` takes the traits that are not listed from another species, or
-    from a YAML file.
+    Parameters
+    ----------
+    name
+        The name that follows `species:` in a config.
+    help
+        One line for `coupler list`.
+    traits
+        Values or functions by name. The entry `"use": NAME` takes the traits that are not listed
+        from another species, or from a YAML file.
     """
 
     name: str
@@ -37,7 +44,15 @@ class Species:
 
 @attrs.frozen
 class Inspection:
-    """How files were understood: `lines` for people, and `details` for `inspect --json`."""
+    """How files were understood, for `coupler inspect`.
+
+    Parameters
+    ----------
+    lines
+        Text for people.
+    details
+        The same facts for `inspect --json`.
+    """
 
     lines: Sequence[str]
     details: Mapping[str, Any]

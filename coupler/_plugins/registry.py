@@ -40,6 +40,11 @@ class Catalogue(dict[str, T], Generic[T]):
         self.setdefault(name, item)
         self._qualified[f"{plugin}:{name}"] = item
 
+    def also_called(self, plugin: str, former: str) -> None:
+        """Keep `old-plugin:name` working for an item that has moved to another plugin."""
+        if (now := f"{plugin}:{former.partition(':')[2]}") in self._qualified:
+            self._qualified.setdefault(former, self._qualified[now])
+
     def find(self, name: str, place: object = None) -> T:
         owners = self.plugins.get(name, [])
         if len(owners) == 1 or name in self._qualified:
@@ -61,6 +66,9 @@ class Registry:
         for name, plugin in [*installed, *(extra or {}).items()]:
             self._register(name, plugin)
         self.components: Catalogue[type] = self._collect("components", "component", dict)
+        for name, plugin in installed:
+            for former in getattr(plugin, "COUPLER_FORMER_NAMES", ()):
+                self.components.also_called(name, former)
         self.studies: Catalogue[type] = self._collect("studies", "study", dict)
         self.readers: Catalogue[Reader] = self._collect("readers", "reader", dict)
         self.species: Catalogue[Species] = self._collect(

@@ -1,10 +1,16 @@
-"""Registers the shipped configs, as any plugin would."""
+"""Registers the shipped configs and the core's one component, as any plugin would."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
+from coupler._plugins.constant import Constant
 from coupler._plugins.hooks import hookimpl
+
+
+@hookimpl
+def coupler_components() -> dict[str, type]:
+    return {"constant": Constant}
 
 
 @hookimpl

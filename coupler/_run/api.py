@@ -14,17 +14,17 @@ from coupler._plugins.registry import named_plugins
 from coupler._progress import showing_progress
 from coupler._results import Results
 from coupler._run.drawing import draw
-from coupler._run.session import Session, announcing_notebook
+from coupler._run.executor import Executor
+from coupler._run.session import Session, announcing_note_log
 from coupler._run.workers import connected
-from coupler._run.workshop import Workshop
 
 
 @contextlib.contextmanager
-def _workshop(quiet: bool, cache: bool = False, only: Iterable[str] = ()) -> Iterator[Workshop]:
-    notebook = announcing_notebook()
-    with showing_progress(not quiet), notebook.open(), tempfile.TemporaryDirectory() as scratch:
+def _executor(quiet: bool, cache: bool = False, only: Iterable[str] = ()) -> Iterator[Executor]:
+    note_log = announcing_note_log()
+    with showing_progress(not quiet), note_log.open(), tempfile.TemporaryDirectory() as scratch:
         names = frozenset([only] if isinstance(only, str) else only)
-        yield Workshop(notebook, cache, names, Path(scratch))
+        yield Executor(note_log, cache, names, Path(scratch))
 
 
 def run(
@@ -41,16 +41,42 @@ def run(
     plugins: Iterable[object] = (),
     quiet: bool = False,
 ) -> Results:
-    """Run a config, given as a path, a shipped name or a mapping.
+    """Run a config.
 
-    `out` is the run folder; without it the results are in memory, and there is no report. `set`
-    changes settings by dotted key. `plugins` are modules or objects with hooks, beside those
-    installed. The other arguments are the command's flags.
+    Parameters
+    ----------
+    config
+        A path, the name of a shipped config, or a mapping with the keys of a config.
+    out
+        The run folder. Without it the results stay in memory, and there is no report.
+    set
+        Changes to the config, by dotted key, such as `{"seed": 2}`.
+    overwrite
+        Whether to replace a run that is in the folder.
+    resume
+        Whether to go on with a run that is in the folder.
+    cache
+        Whether to reuse and keep finished phases.
+    only
+        The phases or components to run. Their links to the others go through files.
+    workers
+        The number of processes that share the work.
+    scheduler
+        The address of a Dask scheduler, in place of `workers`.
+    plugins
+        Modules or objects with hooks, beside those that are installed.
+    quiet
+        Whether to hide the progress and the warnings in the terminal.
+
+    Returns
+    -------
+    Results
+        The recorded messages, the tables and the notes.
     """
     extra = named_plugins(plugins)
-    with _workshop(quiet, cache, only) as workshop:
-        session = Session(load(config, set, extra), workshop)
-        with connected(workers, scheduler, extra) as workshop.workers:
+    with _executor(quiet, cache, only) as executor:
+        session = Session(load(config, set, extra), executor)
+        with connected(workers, scheduler, extra) as executor.workers:
             return session.run(None if out is None else Path(out).absolute(), overwrite, resume)
 
 
@@ -61,6 +87,23 @@ def check(
     plugins: Iterable[object] = (),
     quiet: bool = False,
 ) -> str:
-    """Validate a config and its inputs without running it, and describe its wiring and schedule."""
-    with _workshop(quiet) as workshop:
-        return draw(Session(load(config, set, named_plugins(plugins)), workshop).plans)
+    """Check a config and its inputs without running it. A fault raises `InputError`.
+
+    Parameters
+    ----------
+    config
+        A path, the name of a shipped config, or a mapping with the keys of a config.
+    set
+        Changes to the config, by dotted key, such as `{"seed": 2}`.
+    plugins
+        Modules or objects with hooks, beside those that are installed.
+    quiet
+        Whether to hide the warnings in the terminal.
+
+    Returns
+    -------
+    str
+        A description of the wiring and the schedule.
+    """
+    with _executor(quiet) as executor:
+        return draw(Session(load(config, set, named_plugins(plugins)), executor).plans)

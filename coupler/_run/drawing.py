@@ -5,9 +5,10 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Mapping
 
-from coupler._config.document import BASE
 from coupler._engine.plan import Plan
-from coupler._engine.wiring import Wire, Wiring
+from coupler._engine.wire import Wire
+from coupler._engine.wiring import Wiring
+from coupler._names import BASE
 
 
 def draw(plans: Mapping[str, Plan]) -> str:
@@ -55,12 +56,14 @@ def _when(wiring: Wiring, name: str) -> str:
 
 
 def _how(wire: Wire) -> str:
-    timed = wire.giver.period is not None and not wire.earlier
+    timed = wire.producer.period is not None and not wire.earlier
     remarks = {
         "from earlier phases": wire.earlier,
         "state from the step before": timed and wire.output.next,
         f"lag {wire.lag}": wire.lag,
-        str(wire.reduce): timed and wire.reduce and wire.giver.period is not wire.taker.period,
+        str(wire.reduce): timed
+        and wire.reduce
+        and wire.producer.period is not wire.consumer.period,
         "offline": timed and wire.offline,
     }
     return f"  [{', '.join([wire.input.contract.__name__, *(k for k, v in remarks.items() if v)])}]"

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from coupler._config.document import BASE
 from coupler._errors import InputError
+from coupler._names import BASE
 from coupler._plugins.registry import Registry
 from coupler._results import Results
 from coupler._run.folder import claimed, prepare
+from coupler._run.publishing import publish
 from coupler._store.atomic import write_json
-from coupler.report._publish import publish
 
 
 def report_again(folder: Path, registry: Registry) -> None:

@@ -6,13 +6,13 @@ from collections.abc import Callable, Container
 from pathlib import Path
 from typing import Any
 
-from coupler._config.document import BASE
 from coupler._engine.exchange import Exchange
 from coupler._engine.plan import Finished, Plan
 from coupler._errors import CouplerError
+from coupler._names import BASE
 from coupler._progress import say
 from coupler._results import phase_folder
-from coupler._run.workshop import Workshop
+from coupler._run.executor import Executor
 from coupler._store.outcome import Outcome
 
 
@@ -20,9 +20,9 @@ class VariantRun:
     """`shared` holds the keys of the phases that are filed under `base`."""
 
     def __init__(
-        self, name: str, plan: Plan, workshop: Workshop, folder: Path | None, shared: Container[str]
+        self, name: str, plan: Plan, executor: Executor, folder: Path | None, shared: Container[str]
     ) -> None:
-        self.name, self.plan, self.workshop = name, plan, workshop
+        self.name, self.plan, self.executor = name, plan, executor
         self.folder, self.shared = folder, shared
         self.outcomes: list[tuple[str, Outcome]] = []
         self.error: CouplerError | None = None
@@ -33,14 +33,14 @@ class VariantRun:
         if self.error or number >= len(self.plan.wirings):
             return
         wiring = self.plan.wirings[number]
-        files = self.workshop.exchange(self.plan, wiring)
+        files = self.executor.exchange(self.plan, wiring)
         if not (files.here or files.is_whole):
             self._before[wiring.phase.name] = files.completed(None)
             return
         is_last = wiring is self.plan.wirings[-1]
         label = BASE if self.plan.keys.phase(wiring) in self.shared and not is_last else self.name
         folder = self.folder and self.folder / phase_folder(label, wiring.phase.name)
-        self._pending = label, files, self.workshop.start(self.plan, wiring, self._before, folder)
+        self._pending = label, files, self.executor.start(self.plan, wiring, self._before, folder)
 
     def finish(self) -> None:
         if self._pending is None:

@@ -19,9 +19,9 @@ from coupler._engine.exchange import Exchange
 from coupler._engine.phase import PhaseRun
 from coupler._engine.plan import Finished, FixedMemo, Plan
 from coupler._engine.slicing import Part, has_independent_years, joined, parts_of
-from coupler._engine.sources import Port
 from coupler._engine.wiring import Wiring
 from coupler._errors import InputError, RunError
+from coupler._names import Port
 from coupler._progress import bar
 from coupler._store.outcome import Outcome
 from coupler_interfaces import Contract, ContractError
@@ -165,6 +165,7 @@ class Spread:
                     (outcome,) = self.workers.receive(future)
                     spent = {k: v["seconds"] for k, v in outcome.about["components"].items()}
                     work.absorb(outcome.notes, spent)
+                    work.stepper.failed.update(outcome.failed | work.stepper.failed)
                     blocks.append(outcome)
                     if has_independent_years(work.wiring):
                         self._record([blocks.pop()])

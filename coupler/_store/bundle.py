@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -47,4 +47,4 @@ class Bundle:
             return None
         with np.load(self.path, allow_pickle=False) as archive:
             arrays = {name: archive[key] for name, key in entry["fields"].items()}
-        return stored_contract(entry["contract"], contract).from_arrays(arrays)
+        return cast(Contract, stored_contract(entry["contract"], contract).from_arrays(arrays))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from coupler._engine.sources import Port
+from coupler._names import Port
 from coupler._store.bundle import Bundle, write_bundle
 from coupler_interfaces import Contract, Period
 from coupler_interfaces._calendar import PERIODS

@@ -10,8 +10,8 @@ from typing import Any
 
 import attrs
 
-from coupler._engine.sources import Port
 from coupler._errors import InputError
+from coupler._names import Port
 from coupler._notes import Note
 from coupler._store.atomic import read_json, write_json
 from coupler._store.bundle import Bundle, write_bundle
@@ -56,6 +56,11 @@ class Outcome:
     def notes(self) -> list[Note]:
         return [Note(**note) for note in self.about["notes"]]
 
+    @property
+    def failed(self) -> dict[int, str]:
+        """The members that failed in this phase, with the reason."""
+        return dict(self.about.get("failed", ()))
+
     def recorded(self, port: Port) -> Mapping[Any, Contract]:
         """A record as later phases read it. Studies do so again and again, so some is kept."""
         if self.folder and port in self.records:
@@ -86,8 +91,12 @@ class Outcome:
                     source = f"coupler component {self.about['components'][port.component]['use']}"
                     # What is drawn from another record repeats itself, and is smaller as it is.
                     convert = str(port) not in self.about["drawn"]
+                    failed = (
+                        {"failed_members": " ".join(map(str, self.failed))} if self.failed else {}
+                    )
+                    path = unfinished / f"{port}.nc"
                     write_netcdf(
-                        unfinished / f"{port}.nc", messages, convert=convert, source=source
+                        path, messages, compress=True, convert=convert, source=source, **failed
                     )
                 if self.states:
                     write_bundle(unfinished / _STATES, list(self.states.values()))

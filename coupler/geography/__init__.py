@@ -3,10 +3,12 @@
 Positions are in degrees east and north, longitude first.
 """
 
+from coupler.geography._coordinates import coordinate_kind
 from coupler.geography._maps import draw_cells, draw_map, draw_outlines
 from coupler.geography._polygons import Polygons, locate, read_polygons, read_region
 from coupler.geography._raster import Raster, climatology, relief
-from coupler.geography._sphere import EARTH_RADIUS, cell_size, distance
+from coupler.geography._sphere import cell_size, distance
+from coupler_interfaces import EARTH_RADIUS
 
 __all__ = [
     "EARTH_RADIUS",
@@ -14,6 +16,7 @@ __all__ = [
     "Raster",
     "cell_size",
     "climatology",
+    "coordinate_kind",
     "distance",
     "draw_cells",
     "draw_map",

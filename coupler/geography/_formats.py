@@ -87,7 +87,7 @@ def _wkt(text: str) -> tuple[list[Feature], str | None]:
         features.append(Feature(label, shape, {"name": name} if name else {}))
         crs = f"EPSG:{found[1]}" if found[1] else crs
     if not features:
-        raise InputError("it holds no polygons.", "Give a shapefile (.shp), GeoJSON or WKT.")
+        raise InputError("the file holds no polygons.", "Give a shapefile (.shp), GeoJSON or WKT.")
     _refuse_leftovers(text[end:].split("\n"))
     return features, crs
 

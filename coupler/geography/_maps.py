@@ -20,10 +20,19 @@ _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 
 
 def draw_map(axes: Axes, lon: ArrayLike, lat: ArrayLike, margin: float = 0.08) -> None:
-    """Make `axes` a map around some points, with a true aspect at its middle latitude.
+    """Make a panel into a map, with a true aspect at its middle latitude.
 
-    `margin` is a share of the longer side. Land is drawn over meshes and under cells, lines and
-    markers, wherever the shipped relief reaches.
+    Land is drawn over meshes and under cells, lines and markers, wherever the shipped relief
+    reaches.
+
+    Parameters
+    ----------
+    axes
+        The panel.
+    lon, lat
+        The points that must be on the map, in degrees.
+    margin
+        The space around them, as a share of the longer side.
     """
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -64,10 +73,25 @@ def _draw_land(axes: Axes, west: float, east: float, south: float, north: float)
 def draw_cells(
     axes: Axes, habitat: Habitat, values: ArrayLike, label: str | None = None, **style: Any
 ) -> PolyCollection:
-    """Map a value for each habitat cell, with a colour bar if it has a `label`. NaN is grey.
+    """Draw a map with one value in each habitat cell.
 
-    `style` goes to matplotlib's `PolyCollection`: `cmap`, `norm`, `clim` and so on. Panels that
-    share a scale can share the colour bar of the collection that is returned.
+    Parameters
+    ----------
+    axes
+        The panel.
+    habitat
+        The cells.
+    values
+        The value of each cell.
+    label
+        The label of a colour bar. Without it there is no bar.
+    **style
+        They go to matplotlib's `PolyCollection`, such as `cmap` and `clim`.
+
+    Returns
+    -------
+    PolyCollection
+        Panels that share a scale can share its colour bar.
     """
     import matplotlib as mpl
     from matplotlib.collections import PolyCollection
@@ -85,7 +109,17 @@ def draw_cells(
 
 
 def draw_outlines(axes: Axes, polygons: Mapping[str, Any], **style: Any) -> None:
-    """Outline named polygons and write their names in them. `style` goes to `Axes.plot`."""
+    """Outline polygons, and write their names in them.
+
+    Parameters
+    ----------
+    axes
+        The panel.
+    polygons
+        Shapely polygons by name.
+    **style
+        They go to matplotlib's `Axes.plot`.
+    """
     import shapely
 
     style = {"color": "#333333", "linewidth": 0.7, **style}

@@ -26,11 +26,18 @@ _SHAPEFILE_NAME_LENGTH = 10
 def read_polygons(
     source: Polygons, attribute: str | None = None, crs: str | None = None
 ) -> dict[str, Any]:
-    """Shapely polygons by name, in the order written. Those that share a name are joined.
+    """Read shapely polygons by name, in the order written. Those that share a name are joined.
 
-    A file is a shapefile (zipped or not), GeoJSON, or WKT with a polygon on each line, after a
-    name if it has one. `attribute` holds the names, and is needed if the file leaves a choice.
-    `crs`, such as "EPSG:32631", is for projected files, and overrules what they state.
+    Parameters
+    ----------
+    source
+        A file, or outlines by name. A file is a shapefile (zipped or not), GeoJSON, or WKT with a
+        polygon on each line, after a name if it has one.
+    attribute
+        The attribute that holds the names. It is needed if the file leaves a choice.
+    crs
+        The coordinate system of a projected file, such as "EPSG:32631". It overrules what the file
+        states.
     """
     import shapely
 
@@ -44,7 +51,16 @@ def read_polygons(
 
 
 def read_region(source: Polygons, crs: str | None = None) -> Any:
-    """All that `read_polygons` would read as one shape, for when names do not matter."""
+    """Read polygons as one shape, where their names do not matter.
+
+    Parameters
+    ----------
+    source
+        As for `read_polygons`.
+    crs
+        The coordinate system of a projected file, such as "EPSG:32631". It overrules what the file
+        states.
+    """
     import shapely
 
     return shapely.union_all([feature.shape for feature in _features(source, crs)])
@@ -54,6 +70,13 @@ def locate(polygons: Mapping[str, Any], lon: ArrayLike, lat: ArrayLike) -> Array
     """For each point, the index of the first polygon that holds it, or -1.
 
     As with ICES rectangles, a point on a border belongs to the polygon to its north and east.
+
+    Parameters
+    ----------
+    polygons
+        Shapely polygons by name.
+    lon, lat
+        The points, in degrees.
     """
     import shapely
 

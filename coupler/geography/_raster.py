@@ -17,7 +17,15 @@ _SAMPLES = (np.arange(4) + 0.5) / 4 - 0.5  # where a cell is sampled, in its own
 
 @attrs.frozen(eq=False)
 class Raster:
-    """`values` whose last two axes are `lat` and `lon`, both ascending. NaN is missing."""
+    """Values on a grid of longitudes by latitudes.
+
+    Parameters
+    ----------
+    lon, lat
+        The axes in degrees, both ascending.
+    values
+        An array whose last two axes are `lat` and `lon`. NaN is missing.
+    """
 
     lon: Array
     lat: Array
@@ -27,6 +35,11 @@ class Raster:
         """Values at points, bilinear between those that are not missing.
 
         A point is NaN outside the grid's cells, or if missing values have over half the weight.
+
+        Parameters
+        ----------
+        lon, lat
+            The points, in degrees.
         """
         (x, east), (y, north) = _bracket(self.lon, lon), _bracket(self.lat, lat)
         total, weight = np.zeros(()), np.zeros(())
@@ -40,7 +53,15 @@ class Raster:
     def mean_over(
         self, lon: Array, lat: Array, width: Array | float, height: Array | float
     ) -> Array:
-        """Means over boxes around points, NaN where over half of a box is missing."""
+        """Means over boxes around points, NaN where over half of a box is missing.
+
+        Parameters
+        ----------
+        lon, lat
+            The centres of the boxes, in degrees.
+        width, height
+            Their extents in degrees.
+        """
         samples = np.stack(
             [self.at(lon + x * width, lat + y * height) for x in _SAMPLES for y in _SAMPLES]
         )
@@ -85,10 +106,15 @@ def relief() -> Raster:
 
 @functools.cache
 def climatology(name: Literal["sst", "air", "u", "v", "speed"]) -> Raster:
-    """Twelve monthly means from ships' reports, two degrees apart: COADS (NOAA).
+    """Get twelve monthly means from ships' reports, two degrees apart: COADS (NOAA).
 
-    `sst` and `air` are temperatures in °C. `u` and `v` are the mean wind to the east and north,
-    and `speed` is its mean speed, in m/s. Land and ice are missing: see `Raster.filled`.
+    Land and ice are missing: see `Raster.filled`.
+
+    Parameters
+    ----------
+    name
+        "sst" and "air" are temperatures in °C. "u" and "v" are the mean wind to the east and north,
+        and "speed" is its mean speed, in m/s.
     """
     with np.load(Path(__file__).with_name("coads.npz")) as cut:
         return _frozen(cut["lon"], cut["lat"], cut[name].astype(float))

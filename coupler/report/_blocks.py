@@ -14,14 +14,30 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class Finding:
-    """A plain sentence with a number that matters. It goes to the top of the report."""
+    """A plain sentence with a number that matters. It goes to the top of the report.
+
+    Parameters
+    ----------
+    text
+        The sentence.
+    """
 
     text: str
 
 
 @attrs.frozen
 class Table:
-    """A table in the report, also written as `tables/<name>.csv`. Long ones are cut on the page."""
+    """A table in the report. A long one is cut on the page, and is whole in its file.
+
+    Parameters
+    ----------
+    name
+        The file is `tables/<name>.csv`.
+    caption
+        The text under the table.
+    data
+        Its content.
+    """
 
     name: str
     caption: str
@@ -30,7 +46,19 @@ class Table:
 
 @attrs.frozen
 class Figure:
-    """A figure, with its numbers, which are written as `tables/<name>.csv`."""
+    """A figure in the report, with its numbers.
+
+    Parameters
+    ----------
+    name
+        The numbers are written as `tables/<name>.csv`.
+    caption
+        The text under the figure.
+    data
+        The numbers that it shows.
+    figure
+        The drawing, usually from `panels`.
+    """
 
     name: str
     caption: str
@@ -38,10 +66,24 @@ class Figure:
     figure: matplotlib.figure.Figure
 
 
+#: One part of a section. A string is a paragraph.
+Block = str | Finding | Table | Figure
+
+
 @attrs.frozen
 class Section:
-    """A heading and its blocks; a string is a paragraph. Sections are sorted by `order`, 0-100."""
+    """One part of the report.
+
+    Parameters
+    ----------
+    title
+        Its heading.
+    blocks
+        Its paragraphs (as strings), findings, tables and figures.
+    order
+        Sections are sorted by this number, from 0 to 100.
+    """
 
     title: str
-    blocks: Sequence[str | Finding | Table | Figure]
+    blocks: Sequence[Block]
     order: int = 50

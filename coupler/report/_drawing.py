@@ -40,7 +40,24 @@ def house_style() -> Iterator[None]:
 def panels(
     count: int = 1, columns: int = 2, height: float = 3.0, **options: Any
 ) -> tuple[matplotlib.figure.Figure, list[Axes]]:
-    """A page-wide figure of `count` panels, each `height` inches high."""
+    """Make a figure that is as wide as the page.
+
+    Parameters
+    ----------
+    count
+        The number of panels.
+    columns
+        The most panels in a row.
+    height
+        The height of a row in inches.
+    **options
+        They go to matplotlib's `Figure.subplots`, such as `sharex=True`.
+
+    Returns
+    -------
+    tuple
+        The figure, and the list of its panels.
+    """
     from matplotlib.figure import Figure
 
     columns = min(columns, count)
@@ -55,7 +72,21 @@ def panels(
 def fan(
     axes: Axes, x: ArrayLike, values: ArrayLike, colour: str = COLOURS[0], label: str | None = None
 ) -> None:
-    """The median of `values` (x by member) as a line, with its 50% and 90% bands."""
+    """Draw an ensemble as its median, with bands that hold 50% and 90% of the members.
+
+    Parameters
+    ----------
+    axes
+        The panel.
+    x
+        The positions along the horizontal axis, such as years.
+    values
+        The values by position and member.
+    colour
+        The colour of the line and the bands.
+    label
+        The name of the line in a legend.
+    """
     low, lower, median, upper, high = np.quantile(
         np.asarray(values), [0.05, 0.25, 0.5, 0.75, 0.95], axis=1
     )

@@ -32,7 +32,13 @@ class Archive:
         return list(self._members())
 
     def open(self, name: str) -> IO[bytes]:
-        """One file as a stream, which never gives more than the size that the archive states."""
+        """Open one file as a stream, which never gives more than the size that the archive states.
+
+        Parameters
+        ----------
+        name
+            Its path in the archive.
+        """
         members = self._members()
         if name not in members:
             cause = f'there is no "{name}" in the archive.'
@@ -51,7 +57,13 @@ class Archive:
         )
 
     def read(self, name: str) -> bytes:
-        """The content of one file."""
+        """Read one file.
+
+        Parameters
+        ----------
+        name
+            Its path in the archive.
+        """
         with self.open(name) as file:
             return b"".join(iter(lambda: file.read(2**22), b""))
 
@@ -66,7 +78,13 @@ class Archive:
 
 @contextlib.contextmanager
 def open_archive(path: str | os.PathLike[str]) -> Iterator[Archive]:
-    """Open a zip archive. One that is too large, or proves damaged, is an `InputError`."""
+    """Open a zip archive. One that is too large, or proves damaged, is an `InputError`.
+
+    Parameters
+    ----------
+    path
+        The zip file.
+    """
     name = Path(path).name
     damaged = InputError("this is not a whole zip archive.", "Copy or save it again.", place=name)
     try:

@@ -54,10 +54,12 @@ class Column:
 
     @property
     def header(self) -> str:
+        """The header as it is written, with its unit."""
         return self._cells.header
 
     @property
     def name(self) -> str:
+        """The header without its unit."""
         return split_header(self.header)[0]
 
     @property
@@ -80,12 +82,28 @@ class Column:
         return 2 * sum(kinds) > len(kinds)
 
     def error(self, index: int | None, cause: str, remedy: str = "") -> InputError:
-        """An error to raise, which names the file, this column and the row at `index`."""
+        """Make an error that names the file, this column and a row.
+
+        Parameters
+        ----------
+        index
+            The row, counted from 0, or None for all of them.
+        cause
+            A sentence that says what is wrong.
+        remedy
+            A sentence that says what the user can do.
+        """
         row = None if index is None else int(self._rows[index])
         return InputError(cause, remedy, place=self._origin.place(row, self.label))
 
     def text(self, *, missing: bool = False) -> Array:
-        """The cells as written, without padding. An empty cell is refused unless `missing`."""
+        """Get the cells as they are written, without padding.
+
+        Parameters
+        ----------
+        missing
+            Whether an empty cell is allowed.
+        """
         self._check_rows(self._number)
         cells = np.array([_tidy(cell) for cell in self._written()], dtype=object)
         if not missing:
@@ -97,10 +115,17 @@ class Column:
     def numbers(
         self, *, unit: str | None = None, range: Range = (None, None), missing: bool = False
     ) -> Array:
-        """The cells as floats. An empty cell or NA is refused, or is NaN if `missing`.
+        """Get the cells as floats.
 
-        With `unit`, a mass, length, area or count is converted from the header's unit, if it has
-        one. `range` includes its ends.
+        Parameters
+        ----------
+        unit
+            The unit that is wanted. A mass, length, area or count is converted from the header's
+            unit, if it has one.
+        range
+            The least and greatest value, both allowed. None is no limit.
+        missing
+            Whether an empty cell or NA is allowed. It then becomes NaN.
         """
         values = self._floats("")
         if unit is not None and self.unit:
@@ -112,10 +137,16 @@ class Column:
         return self._checked(values, range, missing)
 
     def integers(self, *, range: Range = (None, None)) -> Array:
-        """The cells as whole numbers, such as years or ages. "2017*" is 2017, and "4+" is 4."""
+        """The cells as whole numbers, such as years or ages. "2017*" is 2017, and "4+" is 4.
+
+        Parameters
+        ----------
+        range
+            The least and greatest value, both allowed. None is no limit.
+        """
         values = self._checked(self._floats("+"), range, missing=False)
         unfit = (values != np.rint(values)) | (np.abs(values) > 2**53)
-        self._refuse(unfit, "{} is not a whole number.", "Correct it.")
+        self._refuse(unfit, "{} is not a whole number.", "Write a whole number in that cell.")
         return values.astype(np.int64)
 
     @property
@@ -132,7 +163,9 @@ class Column:
             raise self.error(index, cause.format(shown(self._written()[index].strip())), remedy)
 
     def _checked(self, values: Array, range: Range, missing: bool) -> Array:
-        self._refuse(np.isinf(values), "{} is not a finite number.", "Correct it.")
+        self._refuse(
+            np.isinf(values), "{} is not a finite number.", "Write a finite number in that cell."
+        )
         if not missing:
             self._refuse(np.isnan(values), "the value is missing.", self._fill_in)
         low, high = range

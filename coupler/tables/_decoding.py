@@ -73,6 +73,14 @@ def _unmarked_encoding(raw: bytes) -> str:
 
 
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
-    """The text of a data file in UTF-8, UTF-16 or Windows-1252, with any line ends as `\\n`."""
+    """Read a text file. Every kind of line end becomes a line feed.
+
+    Parameters
+    ----------
+    path
+        The file.
+    encoding
+        Its encoding. By default it is found among UTF-8, UTF-16 and Windows-1252.
+    """
     file = Path(path)
     return decode(read_bytes(file), file.name, encoding, "Save it as text in UTF-8.")[0]

@@ -60,14 +60,30 @@ _LONGEST = 300
 
 
 def fold(name: str) -> str:
-    """A name without its case, spacing and punctuation, so that spellings compare equal."""
+    """Remove case, spacing and punctuation, so that spellings of a name compare equal.
+
+    Parameters
+    ----------
+    name
+        The name as it is written.
+    """
     return re.sub(r"[^\w+]|_", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def conversion(written: str, unit: str) -> float | None:
-    """The factor from a unit as tables write it ("kt", "1000 t", "millions") to `unit`.
+    """Find the factor between two units.
 
-    It is None if the written unit is unknown or of another kind. The unit of a count is "1".
+    Parameters
+    ----------
+    written
+        A unit as tables write it, such as "kt", "1000 t" or "millions".
+    unit
+        The unit that is wanted. That of a count is "1".
+
+    Returns
+    -------
+    float or None
+        None if the written unit is unknown, or is of another kind.
     """
     if fold(written) == fold(unit):
         return 1.0 if "Mt" not in (written, unit) or written == unit else None

@@ -44,6 +44,7 @@ class RObject:
 
     @property
     def classes(self) -> tuple[str, ...]:
+        """Its classes in R, such as "data.frame"."""
         return self._words("class")
 
     @property
@@ -85,7 +86,18 @@ def is_r(raw: bytes) -> bool:
 
 
 def read_r(path: str | os.PathLike[str]) -> RObject:
-    """The object in an .rds file, or a list of those in an .RData file by name."""
+    """Read an R data file. Nothing in it is run.
+
+    Parameters
+    ----------
+    path
+        An .rds or .RData file.
+
+    Returns
+    -------
+    RObject
+        The object of an .rds file, or a list of the objects of an .RData file by name.
+    """
     file = Path(path)
     return parse_r(read_bytes(file), file.name)
 

@@ -22,10 +22,18 @@ def read_table(
     setting: str = "table",
     lenient: bool = False,
 ) -> Table:
-    """Read a text file, a workbook, or a data frame or matrix from an R file or `RObject`.
+    """Read a text file, a workbook, or a data frame or matrix from R.
 
-    `setting` is the name under which the config gives `options`, for use in messages. `lenient` is
-    for looking at a file: what is unclear gets its likeliest reading and a warning.
+    Parameters
+    ----------
+    source
+        A file, or a part of one that `read_r` has read.
+    options
+        How to read it. What they do not say is found from the file.
+    setting
+        The name under which the config gives `options`, for messages.
+    lenient
+        Whether something unclear gets its likeliest reading and a warning, in place of an error.
     """
     name = source.place if isinstance(source, RObject) else Path(source).name
     origin = Origin(name, options or TableOptions(), setting, lenient)

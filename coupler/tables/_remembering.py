@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from coupler._notes import Note, Notebook, note, stand_in, warn
+from coupler._notes import Note, NoteLog, note, stand_in, warn
 
 T = TypeVar("T")
 _MOST = 16
@@ -19,9 +19,18 @@ _kept: collections.OrderedDict[Hashable, tuple[Any, list[Note]]] = collections.O
 
 
 def remembered(path: Path, settings: Hashable, read: Callable[[], T]) -> T:
-    """What `read` gives, reused while the file and `settings` are unchanged. Do not alter it.
+    """Reuse what was read from a file while the file and the settings are unchanged.
 
-    Its notes and warnings are given again each time.
+    Do not alter the result. The notes and warnings of the reading are given again each time.
+
+    Parameters
+    ----------
+    path
+        The file.
+    settings
+        Everything else that the result depends on.
+    read
+        Reads the file.
     """
     try:
         about = os.stat(path)
@@ -32,8 +41,8 @@ def remembered(path: Path, settings: Hashable, read: Callable[[], T]) -> T:
     key = (path.absolute(), about.st_size, about.st_mtime_ns, about.st_ctime_ns, settings)
     found = _kept.pop(key, None)
     if found is None:
-        with Notebook().open() as notebook:
-            found = read(), list(notebook.notes)
+        with NoteLog().open() as note_log:
+            found = read(), list(note_log.notes)
     _kept[key] = found
     while len(_kept) > _MOST:
         _kept.popitem(last=False)

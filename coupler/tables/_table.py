@@ -65,6 +65,11 @@ class Table:
 
         Two that fit and differ are an error, which the user settles in the option `columns` under
         the first name. To prefer one name to another, write `find("a") or find("b")`.
+
+        Parameters
+        ----------
+        *names
+            The names that the column may have.
         """
         wanted = {fold(name) for name in names}
         chosen = {fold(name): header for name, header in self._origin.options.columns.items()}
@@ -76,7 +81,13 @@ class Table:
         return self.only(names[0], [c for c in found if fold(c.header) not in taken] or found)
 
     def column(self, *names: str) -> Column:
-        """As `find`, for a column that must be there."""
+        """Find a column as `find` does, and raise `InputError` if there is none.
+
+        Parameters
+        ----------
+        *names
+            The names that the column may have.
+        """
         if found := self.find(*names):
             return found
         key = self._origin.key
@@ -90,7 +101,15 @@ class Table:
         )
 
     def only(self, name: str, candidates: Sequence[Column]) -> Column | None:
-        """The one column among the candidates for `name`. Copies of a column count as one."""
+        """Choose the one column that fits a purpose. Copies of a column count as one.
+
+        Parameters
+        ----------
+        name
+            The purpose, under which the user can choose in the option `columns`.
+        candidates
+            The columns that fit.
+        """
         for other in candidates[1:]:
             first = candidates[0]
             same = np.array_equal(first.text(missing=True), other.text(missing=True))
@@ -106,13 +125,30 @@ class Table:
         return candidates[0] if candidates else None
 
     def take(self, rows: Array | Sequence[int]) -> Table:
-        """Some of the rows, by mask or indices. What is wrong in the others no longer matters."""
+        """Keep some of the rows. What is wrong in the others no longer matters.
+
+        Parameters
+        ----------
+        rows
+            A mask, or positions counted from 0.
+        """
         indices = np.arange(len(self))[rows]
         taken = indices if self._taken is None else self._taken[indices]
         return attrs.evolve(self, rows=self.rows[indices], taken=taken)
 
     def matrix(self, *, missing: bool = False) -> tuple[list[str], list[str], Array]:
-        """The row names from the first column, the headers of the others, and their numbers."""
+        """Read a table whose first column names the rows.
+
+        Parameters
+        ----------
+        missing
+            Whether an empty cell is allowed. It then becomes NaN.
+
+        Returns
+        -------
+        tuple
+            The names of the rows, the headers of the other columns, and their numbers.
+        """
         names, *columns = (self._column(n) for n in range(len(self._cells)))
         if not columns:
             remedy = f"Check {self._origin.key('separator')}."
@@ -121,12 +157,28 @@ class Table:
         return names.text().tolist(), [column.header for column in columns], values
 
     def error(self, index: int | None, cause: str, remedy: str = "") -> InputError:
-        """An error to raise, which names the file and the row at `index`."""
+        """Make an error that names the file and a row.
+
+        Parameters
+        ----------
+        index
+            The row, counted from 0, or None for all of them.
+        cause
+            A sentence that says what is wrong.
+        remedy
+            A sentence that says what the user can do.
+        """
         row = None if index is None else int(self.rows[index])
         return InputError(cause, remedy, place=self._origin.place(row))
 
     def doubt(self, error: InputError) -> None:
-        """Raise the error or, if the table was read as `lenient`, warn of it."""
+        """Raise the error or, if the table was read as `lenient`, warn of it.
+
+        Parameters
+        ----------
+        error
+            What is unclear in the table.
+        """
         self._origin.doubt(error)
 
     def _column(self, number: int) -> Column:

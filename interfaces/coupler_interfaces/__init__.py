@@ -2,18 +2,24 @@
 
 from coupler_interfaces._calendar import Day, Month, MonthDay, Period, Quarter, Season, Year
 from coupler_interfaces._contract import Contract, Memory, contract
-from coupler_interfaces._ensemble import Biomass, EnsembleState, Parameters
+from coupler_interfaces._ensemble import EnsembleState, Parameters
 from coupler_interfaces._habitat import Habitat
 from coupler_interfaces._individuals import SuperIndividuals
 from coupler_interfaces._larvae import Fecundity, Survival, Transport
 from coupler_interfaces._management import Advice, Fishing
-from coupler_interfaces._observation import Census, Classes, Environment, Observation
+from coupler_interfaces._observation import Census, Classes, Environment, Observable, Observation
 from coupler_interfaces._ocean import OceanFrame, OceanGrid, latitude, longitude
-from coupler_interfaces._stock import StockMap, StockState, StockSummary
+from coupler_interfaces._stock import Biomass, Stock, StockState
+from coupler_interfaces._structure import Structure, Totals
+from coupler_interfaces._summary import StockMap, StockSummary
 from coupler_interfaces._survey import Distribution, SurveyData
+from coupler_interfaces._units import EARTH_RADIUS, GRAMS_PER_TONNE, KILOMETRES_PER_DEGREE
 from coupler_interfaces._variable import Array, ContractError, part, variable
 
 __all__ = [
+    "EARTH_RADIUS",
+    "GRAMS_PER_TONNE",
+    "KILOMETRES_PER_DEGREE",
     "Advice",
     "Array",
     "Biomass",
@@ -31,6 +37,7 @@ __all__ = [
     "Memory",
     "Month",
     "MonthDay",
+    "Observable",
     "Observation",
     "OceanFrame",
     "OceanGrid",
@@ -38,12 +45,15 @@ __all__ = [
     "Period",
     "Quarter",
     "Season",
+    "Stock",
     "StockMap",
     "StockState",
     "StockSummary",
+    "Structure",
     "SuperIndividuals",
     "SurveyData",
     "Survival",
+    "Totals",
     "Transport",
     "Year",
     "contract",

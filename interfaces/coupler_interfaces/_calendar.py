@@ -22,32 +22,54 @@ class Period:
 
     @classmethod
     def numbered(cls, index: int) -> Self:
-        """The period of this kind with a given `index`."""
+        """Get a period of this kind by its number.
+
+        Parameters
+        ----------
+        index
+            Its number, which rises by one from each period to the next.
+        """
         period = object.__new__(cls)
         object.__setattr__(period, "index", index)
         return period
 
     @classmethod
     def containing(cls, date: dt.date) -> Self:
+        """Get the period of this kind that holds a date.
+
+        Parameters
+        ----------
+        date
+            The date.
+        """
         return cls.numbered((date.year * 12 + date.month - 1) * cls.per_year // 12)
 
     @classmethod
     def between(cls, first: dt.date, last: dt.date) -> list[Self]:
-        """Every period of this kind that holds a day from `first` to `last`, both included."""
+        """List every period of this kind that holds a day in a span.
+
+        Parameters
+        ----------
+        first, last
+            The ends of the span, both included.
+        """
         indices = range(cls.containing(first).index, cls.containing(last).index + 1)
         return [cls.numbered(index) for index in indices]
 
     @property
     def first(self) -> dt.date:
+        """Its first day."""
         year, part = divmod(self.index, self.per_year)
         return dt.date(year, 1 + part * 12 // self.per_year, 1)
 
     @property
     def last(self) -> dt.date:
+        """Its last day."""
         return (self + 1).first - dt.timedelta(days=1)
 
     @property
     def year(self) -> int:
+        """Its calendar year."""
         return self.first.year
 
     def __add__(self, steps: int) -> Self:
@@ -81,6 +103,7 @@ class Quarter(Period):
 
     @property
     def quarter(self) -> int:
+        """Its number in the year, from 1 to 4."""
         return self.index % 4 + 1
 
     def __str__(self) -> str:
@@ -98,6 +121,7 @@ class Month(Period):
 
     @property
     def month(self) -> int:
+        """Its number in the year, from 1 to 12."""
         return self.index % 12 + 1
 
     def __str__(self) -> str:
@@ -135,7 +159,15 @@ _MONTHS = (
 
 @attrs.frozen(order=True)
 class MonthDay:
-    """A date that returns every year, written `02-20`, `20 Feb` or `February 20`."""
+    """A date that returns every year, written `02-20`, `20 Feb` or `February 20`.
+
+    Parameters
+    ----------
+    month
+        The month, from 1 to 12.
+    day
+        The day of the month.
+    """
 
     month: int
     day: int
@@ -145,6 +177,13 @@ class MonthDay:
 
     @classmethod
     def parse(cls, text: str) -> Self:
+        """Read a date as a config writes it, or raise `ValueError`.
+
+        Parameters
+        ----------
+        text
+            Such as "02-20" or "20 Feb".
+        """
         words = re.findall(r"[a-z]+|\d+", text.lower())
         numbers = [int(word) for word in words if word.isdigit()]
         names = [word for word in words if not word.isdigit()]
@@ -159,7 +198,13 @@ class MonthDay:
         raise ValueError('a day of the year, month first or by name, such as 02-20 or "20 Feb"')
 
     def in_year(self, year: int) -> Day:
-        """This date in a year. 29 February is the 28th outside leap years."""
+        """Get this date in a year. 29 February is the 28th outside leap years.
+
+        Parameters
+        ----------
+        year
+            The calendar year.
+        """
         return Day(year, self.month, min(self.day, calendar.monthrange(year, self.month)[1]))
 
     def __str__(self) -> str:
@@ -168,23 +213,49 @@ class MonthDay:
 
 @attrs.frozen
 class Season:
-    """A part of every year, written `20 Feb to 30 Jun`. It may run over New Year."""
+    """A part of every year, written `20 Feb to 30 Jun`. It may run over New Year.
+
+    Parameters
+    ----------
+    first, last
+        Its first and last date.
+    """
 
     first: MonthDay
     last: MonthDay
 
     @classmethod
     def parse(cls, text: str) -> Self:
+        """Read a season as a config writes it, or raise `ValueError`.
+
+        Parameters
+        ----------
+        text
+            Such as "20 Feb to 30 Jun".
+        """
         ends = re.split(r"\s+(?:to|-)\s+", text.strip())
         if len(ends) != 2:
             raise ValueError('a season, such as "20 Feb to 30 Jun"')
         return cls(MonthDay.parse(ends[0]), MonthDay.parse(ends[1]))
 
     def in_year(self, year: int) -> tuple[Day, Day]:
-        """The first and last day of the season that opens in a year."""
+        """Get the first and last day of one year's season.
+
+        Parameters
+        ----------
+        year
+            The year in which it opens.
+        """
         return self.first.in_year(year), self.last.in_year(year + (self.last < self.first))
 
     def overlaps(self, period: Period) -> bool:
+        """Say whether any day of a period is in the season.
+
+        Parameters
+        ----------
+        period
+            The period.
+        """
         seasons = (self.in_year(year) for year in (period.year - 1, period.year))
         return any(a.first <= period.last and period.first <= b.first for a, b in seasons)
 

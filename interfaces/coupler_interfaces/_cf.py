@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from coupler_interfaces._contract import C, Contract
+from coupler_interfaces._message import M, Message
 from coupler_interfaces._variable import Array, ContractError, Variable
 
 FORMAT_VERSION = 1
@@ -26,17 +26,17 @@ def check_format(version: Any) -> None:
         )
 
 
-def stored_contract(name: str | None, expected: type[Contract]) -> type[Contract]:
+def stored_contract(name: str | None, expected: type[Message]) -> type[Message]:
     """The class that a file says it holds. Files of other tools say nothing."""
     if name is None:
         return expected
-    kind = expected.named(name) or Contract.named(name)
+    kind = expected.named(name) or Message.named(name)
     if kind is None:
         raise ContractError(f"it holds {name}, which no installed plugin defines")
     return kind
 
 
-def restore(message: Contract, expected: type[C]) -> C:
+def restore(message: Message, expected: type[M]) -> M:
     message = message.restored()
     if not isinstance(message, expected):
         raise ContractError(f"it holds {type(message).__name__}, not {expected.__name__}")

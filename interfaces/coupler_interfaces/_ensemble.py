@@ -2,69 +2,94 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from coupler_interfaces._contract import Contract, contract
+from coupler_interfaces._habitat import Habitat
+from coupler_interfaces._observation import Observation
 from coupler_interfaces._variable import Array, variable
-
-if TYPE_CHECKING:
-    from coupler_interfaces._habitat import Habitat
-    from coupler_interfaces._observation import Observation
 
 
 class EnsembleState(Contract):
-    """The family of states that a filter can update. A subclass gives the first three methods."""
+    """The family of states that a filter can update.
+
+    A subclass gives `filtered`, `with_filtered` and `observed`. The state of a fish stock
+    subclasses `Stock`, which has all three.
+    """
 
     def filtered(self) -> Array:
         """The values to update, by member, place and variable."""
         raise NotImplementedError
 
     def with_filtered(self, values: Array) -> Self:
-        """This state with other such values, kept within its ranges."""
+        """Make a copy of this state with updated values, kept within their ranges.
+
+        Parameters
+        ----------
+        values
+            An array like the one that `filtered` gives.
+        """
         raise NotImplementedError
 
     def observed(self, observation: Observation, habitat: Habitat | None) -> Array:
-        """What each member would show for each item, or NaN for one that this state lacks."""
+        """Find what each member would show for each observed item.
+
+        Parameters
+        ----------
+        observation
+            Names the quantity, area and age of each item. Its values are not read.
+        habitat
+            The habitat of the run, if it has one.
+
+        Returns
+        -------
+        Array
+            Values by member and item, with NaN for an item that this state lacks.
+        """
         raise NotImplementedError
 
     def distances(self, observation: Observation, habitat: Habitat | None) -> Array:
-        """From each place to each item, for localisation. By default all is near."""
+        """Find the distance from each place to each observed item, for a local filter.
+
+        Parameters
+        ----------
+        observation, habitat
+            As for `observed`.
+
+        Returns
+        -------
+        Array
+            Distances by place and item, in km for a habitat. By default they are all 0.
+        """
         return np.zeros((self.filtered().shape[1], len(observation.area)))
 
+    def biomass_names(self) -> Array | None:
+        """The name of each place, if `filtered` gives nothing but the biomass of each."""
+        return None
+
     def regions(self, habitat: Habitat | None) -> Array:
-        """For each place, the number of the region whose model error it shares."""
+        """Number the regions within which places share their model error.
+
+        Parameters
+        ----------
+        habitat
+            The habitat of the run, if it has one.
+
+        Returns
+        -------
+        Array
+            The region of each place. By default each place is a region.
+        """
         return np.arange(self.filtered().shape[1])
-
-
-@contract
-class Biomass(EnsembleState):
-    """The biomass of one or more stocks on 1 January, for models without ages."""
-
-    area: Array = variable("area", "Name of the area or stock", dtype=str)
-    tsb: Array = variable("member area", "Total stock biomass", "t", range=(0, None))
-
-    def filtered(self) -> Array:
-        return self.tsb[..., None]
-
-    def with_filtered(self, values: Array) -> Self:
-        return self.replace(tsb=np.maximum(values[..., 0], 0))
-
-    def observed(self, observation: Observation, habitat: Habitat | None) -> Array:
-        is_own = self.area[:, None] == observation.area
-        is_tsb = (observation.quantity == "tsb") & (observation.ages < 0) & is_own.any(axis=0)
-        return np.where(is_tsb, self.tsb[:, is_own.argmax(axis=0)], np.nan)
-
-    def distances(self, observation: Observation, habitat: Habitat | None) -> Array:
-        return np.where(self.area[:, None] == observation.area, 0, np.inf)
 
 
 @contract
 class Parameters(Contract):
     """Values of other components' settings for each member, which the core puts in place.
 
-    Their giver names the settings in its attribute `varies`.
+    Their producer names the settings in its attribute `varies`.
     """
 
     name: Array = variable("parameter", "Name in reports", dtype=str)

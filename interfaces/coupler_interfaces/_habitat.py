@@ -34,10 +34,17 @@ class Habitat(Contract):
 
     @property
     def cells(self) -> int:
+        """The number of cells."""
         return len(self.lon)
 
     def total_by_area(self, values: Array) -> Array:
-        """Sum the last axis, of cells, into areas. A row's sum never depends on the other rows."""
+        """Add up the cells of each area. A row's sum never depends on the other rows.
+
+        Parameters
+        ----------
+        values
+            An array whose last axis is the cells.
+        """
         rows = np.reshape(values, (-1, self.cells))
         totals = [np.bincount(self.area_index, row, len(self.area)) for row in rows]
         return np.reshape(totals, (*np.shape(values)[:-1], len(self.area)))

@@ -14,7 +14,7 @@ class SuperIndividuals(Contract):
     number: Array = variable("member individual", "Fish that it stands for", range=(0, None))
     length: Array = variable("member individual", "Length", "mm", range=(0, None))
     weight: Array = variable("member individual", "Weight of one fish", "g", range=(0, None))
-    age: Array = variable("member individual", "Age", "year", range=(0, None))
+    age: Array = variable("member individual", "Age", "year", range=(0, None), missing=True)
     maturity: Array | None = variable(
         "member individual", "Share that is mature", range=(0, 1), optional=True
     )

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from coupler_interfaces._contract import Contract, contract, same
+from coupler_interfaces._contract import Contract, contract
+from coupler_interfaces._message import same
 from coupler_interfaces._variable import Array, ContractError, variable
 
 if TYPE_CHECKING:
@@ -37,9 +38,17 @@ class _Pairs(Contract):
 
     @property
     def matrix_of_pair(self) -> Array:
+        """For each pair, the number of its matrix."""
         return np.repeat(np.arange(len(self.pairs)), self.pairs)
 
     def has_pairs_of(self, other: _Pairs) -> bool:
+        """Say whether another T or S is on the same pairs of cells.
+
+        Parameters
+        ----------
+        other
+            The other T or S.
+        """
         names = ("cells", "pairs", "destination", "source")
         return all(same(getattr(self, name), getattr(other, name)) for name in names)
 
@@ -73,7 +82,13 @@ class Transport(_Pairs):
 
     @classmethod
     def from_matrix(cls, matrix: Any) -> Self:
-        """From a dense or scipy.sparse matrix of destination by source."""
+        """Make T from a matrix.
+
+        Parameters
+        ----------
+        matrix
+            A dense or scipy.sparse matrix of destination by source.
+        """
         from scipy.sparse import csr_array
 
         rows = csr_array(matrix, dtype=float, copy=True)
@@ -92,7 +107,13 @@ class Transport(_Pairs):
         )
 
     def matrix(self, member: int = 0) -> csr_array:
-        """One member's T, of destination by source."""
+        """Get one member's T, as a sparse matrix of destination by source.
+
+        Parameters
+        ----------
+        member
+            The position of the member.
+        """
         from scipy.sparse import csr_array
 
         weight = self.weight[member if len(self.weight) > 1 else 0][self.matrix_of_pair]
@@ -101,7 +122,13 @@ class Transport(_Pairs):
         return csr_array(((weight * self.transport)[used], at), shape=(int(self.cells),) * 2)
 
     def weighted(self, weight: Array) -> Self:
-        """The same library with other weights. Only these are checked anew, which is quick."""
+        """Give the same library other weights. Only these are checked again, which is quick.
+
+        Parameters
+        ----------
+        weight
+            The weights by member and matrix. Each member's add up to 1.
+        """
         self.validate()
         changed = self.replace(weight=weight)
         if changed.weight.shape[1:] != self.pairs.shape:
@@ -113,7 +140,15 @@ class Transport(_Pairs):
         return changed
 
     def survival(self, survival: Array, duration: Array | None = None) -> Survival:
-        """The S that belongs to this T, from a value for each of its pairs."""
+        """Make the S that belongs to this T.
+
+        Parameters
+        ----------
+        survival
+            The share that survives, for each of its pairs.
+        duration
+            The mean days adrift, for each of its pairs.
+        """
         return Survival(
             cells=self.cells,
             pairs=self.pairs,

@@ -8,6 +8,8 @@ from typing import Self
 import numpy as np
 
 from coupler_interfaces._contract import Contract, contract
+from coupler_interfaces._habitat import Habitat
+from coupler_interfaces._structure import Totals
 from coupler_interfaces._variable import Array, ContractError, variable
 
 _ALL_AGES = -1
@@ -39,10 +41,27 @@ class Observation(Contract):
 
     @property
     def ages(self) -> Array:
+        """The age of each item, or -1 where it is for all ages together."""
         return np.full(len(self.area), _ALL_AGES) if self.age is None else self.age
 
+    @property
+    def names(self) -> list[str]:
+        """What each item is, as `Contents` names it: "weight", or "weight at age"."""
+        return [
+            str(quantity) if age == _ALL_AGES else f"{quantity} at age"
+            for quantity, age in zip(self.quantity, self.ages, strict=True)
+        ]
+
     def select(self, quantity: str, age: int | None = None) -> Self:
-        """The items of one quantity, for one age or for all ages together."""
+        """Keep the items of one quantity.
+
+        Parameters
+        ----------
+        quantity
+            Its name, such as "ssb".
+        age
+            One age. By default the items are those for all ages together.
+        """
         keep = (self.quantity == quantity) & (self.ages == (_ALL_AGES if age is None else age))
         return self.replace(
             quantity=self.quantity[keep],
@@ -53,7 +72,17 @@ class Observation(Contract):
         )
 
     def by_area(self, quantity: str, areas: Iterable[str], age: int | None = None) -> Array:
-        """One quantity by member and area, NaN where it is not observed."""
+        """Get one quantity by member and area, with NaN where it is not observed.
+
+        Parameters
+        ----------
+        quantity
+            Its name, such as "ssb".
+        areas
+            The names of the areas, in the order that is wanted.
+        age
+            One age. By default it is for all ages together.
+        """
         found = self.select(quantity, age)
         columns = dict(zip(found.area, found.value.T, strict=True))
         unobserved = np.full(len(self.value), np.nan)
@@ -67,19 +96,38 @@ class Observation(Contract):
             seen.add(item)
 
 
-@contract
-class Census(Contract):
-    """What is true of a stock on 1 January, from a model whose state is not a `StockState`.
+class Observable(Contract):
+    """The family of messages that an observer can read: every `Stock`, and `Census`."""
 
+    def totals(self, habitat: Habitat | None = None) -> Totals:
+        """Find what is true of each area on 1 January.
+
+        Parameters
+        ----------
+        habitat
+            The habitat of the run. Only a stock that lives in its cells needs it.
+        """
+        raise NotImplementedError
+
+
+@contract
+class Census(Observable):
+    """What is true of a stock on 1 January, as totals by area.
     Quantities are named as in `Observation`. Those that take a year, such as `catch`, are last
     year's. The model gives it a step ahead, so this year's advice can rest on it without a loop.
     """
+
+    is_digest = True
 
     quantity: Array = variable("quantity", "What is counted", dtype=str)
     area: Array = variable("area", "Name of the area or stock", dtype=str)
     value: Array = variable(
         "member quantity area", "Value, in the units of its quantity", missing=True
     )
+
+    def totals(self, habitat: Habitat | None = None) -> Totals:
+        values = zip(self.quantity.tolist(), self.value.swapaxes(0, 1), strict=True)
+        return Totals(self.area.tolist(), dict(values))
 
 
 @contract

@@ -11,14 +11,26 @@ from coupler_interfaces._variable import Array, ContractError, part, variable
 
 
 def longitude(dims: str, help: str, **options: Any) -> Any:
-    """Declare a field of longitudes."""
+    """Declare a field of longitudes.
+
+    Parameters
+    ----------
+    dims, help, **options
+        As for `variable`.
+    """
     return variable(
         dims, help, "degrees_east", range=(-360, 360), standard_name="longitude", **options
     )
 
 
 def latitude(dims: str, help: str, **options: Any) -> Any:
-    """Declare a field of latitudes."""
+    """Declare a field of latitudes.
+
+    Parameters
+    ----------
+    dims, help, **options
+        As for `variable`.
+    """
     return variable(
         dims, help, "degrees_north", range=(-90, 90), standard_name="latitude", **options
     )

@@ -1,29 +1,141 @@
-"""The state of a stock, and the summary that every stock model gives."""
+"""The state of a stock: the interface that every tool uses, and two common forms of it."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
-from coupler_interfaces._contract import Contract, contract
+from coupler_interfaces._contract import contract
 from coupler_interfaces._ensemble import EnsembleState
-from coupler_interfaces._variable import Array, ContractError, variable
+from coupler_interfaces._habitat import Habitat
+from coupler_interfaces._observation import Observable, Observation
+from coupler_interfaces._structure import Structure, Totals
+from coupler_interfaces._units import GRAMS_PER_TONNE, KILOMETRES_PER_DEGREE
+from coupler_interfaces._variable import Array, variable
 
-if TYPE_CHECKING:
-    from coupler_interfaces._habitat import Habitat
-    from coupler_interfaces._observation import Observation
 
-GRAMS_PER_TONNE = 1e6
-_KILOMETRES_PER_DEGREE = 111.195
+class Stock(EnsembleState, Observable):
+    """The family of stock states on 1 January.
+
+    A subclass gives `structure` and `scaled`. It can then be rescaled, filtered, observed and
+    surveyed. It may also give `heavier` and `with_recruits`, and name them in `adjustable`.
+    """
+
+    #: What can be set beside biomass: "weight" through `heavier`, "recruits" by `with_recruits`.
+    adjustable: ClassVar[tuple[str, ...]] = ()
+
+    def structure(self) -> Structure:
+        """Say what this state holds, by member, place and group."""
+        raise NotImplementedError
+
+    def scaled(self, factor: Array) -> Self:
+        """Make a copy with more or fewer fish of the same sizes.
+
+        Parameters
+        ----------
+        factor
+            The factor on numbers, by member, place and group. An axis may have length 1.
+        """
+        raise NotImplementedError
+
+    def heavier(self, factor: Array) -> Self:
+        """Make a copy with the same fish at other weights.
+
+        Parameters
+        ----------
+        factor
+            The factor on the weight of one fish, by member, place and group.
+        """
+        raise NotImplementedError
+
+    def with_recruits(self, recruits: Array) -> Self:
+        """Make a copy that tells the model how many recruits the coming year has.
+
+        Parameters
+        ----------
+        recruits
+            Fish by member and area. Where it is NaN, the model finds its own recruits.
+        """
+        raise NotImplementedError
+
+    def totals(self, habitat: Habitat | None = None) -> Totals:
+        return self.structure().located(habitat).totals()
+
+    def filtered(self) -> Array:
+        """The numbers at age of a stock that has ages, or else the biomass of each place."""
+        fish = self.structure()
+        if fish.age is not None and fish.numbers is not None:
+            return fish.numbers
+        return np.asarray(fish.biomass.sum(axis=2, keepdims=True))
+
+    def with_filtered(self, values: Array) -> Self:
+        before = self.filtered()
+        return self.scaled(np.maximum(values, 0) / np.where(before > 0, before, np.inf))
+
+    def observed(self, observation: Observation, habitat: Habitat | None) -> Array:
+        fish = self.structure().located(habitat)
+        tonnes = {name: fish.by_area(one) for name, one in fish.tonnes().items()}
+        ages, areas = [] if fish.age is None else fish.age.tolist(), fish.areas
+        shown = np.full((len(fish.biomass), len(observation.area)), np.nan)
+        items = zip(observation.quantity, observation.area, observation.ages, strict=True)
+        for item, (quantity, area, age) in enumerate(items):
+            if quantity in tonnes and area in areas and (age < 0 or age in ages):
+                groups = tonnes[quantity][:, areas.index(area)]
+                shown[:, item] = groups.sum(axis=1) if age < 0 else groups[:, ages.index(age)]
+        return shown
+
+    def distances(self, observation: Observation, habitat: Habitat | None) -> Array:
+        fish = self.structure().located(habitat)
+        if fish.habitat is None:  # separate stocks: an observation of one is far from the others
+            return np.where(np.array(fish.areas)[:, None] == observation.area, 0, np.inf)
+        columns = {name: column for column, name in enumerate(fish.areas)}
+        nearest = _kilometres_to_areas(fish.habitat)
+        return nearest[:, [columns.get(area, -1) for area in observation.area]]
+
+    def biomass_names(self) -> Array | None:
+        fish = self.structure()
+        return fish.area if fish.age is None else None
+
+    def regions(self, habitat: Habitat | None) -> Array:
+        return self.structure().located(habitat).area_index
+
+
+def _kilometres_to_areas(habitat: Habitat) -> Array:
+    """From each cell to the nearest cell of each area. A last column, for no area, is infinite."""
+    lon, lat = habitat.lon, habitat.lat
+    nearest = np.full((habitat.cells, len(habitat.area) + 1), np.inf)
+    for cell, area in enumerate(habitat.area_index):
+        east = ((lon - lon[cell] + 180) % 360 - 180) * np.cos(np.radians((lat + lat[cell]) / 2))
+        nearest[:, area] = np.minimum(nearest[:, area], np.hypot(east, lat - lat[cell]))
+    return np.asarray(KILOMETRES_PER_DEGREE * nearest)
 
 
 @contract
-class StockState(EnsembleState):
+class Biomass(Stock):
+    """The biomass of one or more stocks on 1 January, for models without ages."""
+
+    area: Array = variable("area", "Name of the area or stock", dtype=str)
+    tsb: Array = variable("member area", "Total stock biomass", "t", range=(0, None))
+
+    def structure(self) -> Structure:
+        return Structure(area=self.area, biomass=self.tsb[..., None])
+
+    def scaled(self, factor: Array) -> Self:
+        return self.replace(tsb=self.tsb * factor[..., 0])
+
+    def with_filtered(self, values: Array) -> Self:
+        return self.replace(tsb=np.maximum(values[..., 0], 0))
+
+
+@contract
+class StockState(Stock):
     """Numbers and mean length by cell and age on 1 January.
 
     It carries its weight-length key and maturity, so that a reader needs to know no species.
     """
+
+    adjustable = ("recruits", "weight")
 
     age: Array = variable("age", "Age", "year", range=(0, None), dtype=int, steady=True)
     numbers: Array = variable("member cell age", "Number of fish", range=(0, None))
@@ -40,104 +152,45 @@ class StockState(EnsembleState):
         "Share of last year's recruits that lived to be the youngest age",
         range=(0, 1),
     )
+    next_recruits: Array | None = variable(
+        "member area",
+        "Recruits of the coming year, where they are observed",
+        range=(0, None),
+        optional=True,
+        missing=True,
+    )
 
     @property
     def weight(self) -> Array:
         """Weight of one fish in grams, by member, cell and age."""
-        return self.weight_factor * self.length**self.weight_exponent  # type: ignore[no-any-return]
+        return np.asarray(self.weight_factor * self.length**self.weight_exponent)
 
     @property
     def biomass(self) -> Array:
         """Tonnes by member, cell and age."""
-        return self.numbers * self.weight / GRAMS_PER_TONNE  # type: ignore[no-any-return]
+        return np.asarray(self.numbers * self.weight / GRAMS_PER_TONNE)
+
+    def structure(self) -> Structure:
+        return Structure(
+            biomass=self.biomass,
+            maturity=self.maturity,
+            numbers=self.numbers,
+            length=self.length,
+            age=self.age,
+            recruit_survival=self.recruit_survival,
+        )
+
+    def scaled(self, factor: Array) -> Self:
+        return self.replace(numbers=self.numbers * factor)
+
+    def heavier(self, factor: Array) -> Self:
+        return self.replace(length=self.length * factor ** (1 / self.weight_exponent))
+
+    def with_recruits(self, recruits: Array) -> Self:
+        return self.replace(next_recruits=recruits)
 
     def filtered(self) -> Array:
         return self.numbers
 
     def with_filtered(self, values: Array) -> Self:
         return self.replace(numbers=np.maximum(values, 0))
-
-    def observed(self, observation: Observation, habitat: Habitat | None) -> Array:
-        """TSB and SSB by area, of one age or of all."""
-        habitat = _needed(habitat)
-        biomass = habitat.total_by_area(self.biomass.swapaxes(1, 2))
-        shares = {"tsb": np.ones(len(self.age)), "ssb": self.maturity}
-        shown = np.full((len(biomass), len(observation.area)), np.nan)
-        items = zip(observation.quantity, observation.area, observation.ages, strict=True)
-        for item, (quantity, area, age) in enumerate(items):
-            if quantity in shares and area in habitat.area and (age < 0 or age in self.age):
-                counted = shares[quantity] * ((self.age == age) | (age < 0))
-                shown[:, item] = (biomass[..., list(habitat.area).index(area)] * counted).sum(
-                    axis=1
-                )
-        return shown
-
-    def distances(self, observation: Observation, habitat: Habitat | None) -> Array:
-        """Kilometres from each cell to the nearest cell of each item's area."""
-        habitat = _needed(habitat)
-        lon, lat = habitat.lon, habitat.lat
-        nearest = np.full((habitat.cells, len(habitat.area) + 1), np.inf)
-        for cell, area in enumerate(habitat.area_index):
-            east = ((lon - lon[cell] + 180) % 360 - 180) * np.cos(np.radians((lat + lat[cell]) / 2))
-            nearest[:, area] = np.minimum(nearest[:, area], np.hypot(east, lat - lat[cell]))
-        columns = {name: column for column, name in enumerate(habitat.area)}
-        degrees = nearest[:, [columns.get(area, -1) for area in observation.area]]
-        return np.asarray(_KILOMETRES_PER_DEGREE * degrees)
-
-    def regions(self, habitat: Habitat | None) -> Array:
-        return _needed(habitat).area_index
-
-
-def _needed(habitat: Habitat | None) -> Habitat:
-    if habitat is None:
-        raise ContractError("StockState needs a Habitat to know its areas")
-    return habitat
-
-
-@contract
-class StockSummary(Contract):
-    """A stock's year by area: biomass on 1 January, and the recruits, catch and F of the year.
-
-    In a model of several stocks, each stock is an area. A model leaves out what it does not have.
-    """
-
-    area: Array = variable("area", "Name of the area or stock", dtype=str)
-    tsb: Array = variable("member area", "Total stock biomass", "t", range=(0, None))
-    ssb: Array | None = variable(
-        "member area", "Spawning stock biomass", "t", range=(0, None), optional=True
-    )
-    recruits: Array | None = variable("member area", "Recruits", range=(0, None), optional=True)
-    catch: Array = variable("member area", "Catch", "t", range=(0, None))
-    f: Array = variable("member area", "Fishing mortality", "year-1", range=(0, None))
-    mean_length: Array | None = variable(
-        "member area",
-        "Mean length in the stock",
-        "mm",
-        range=(0, None),
-        optional=True,
-        missing=True,
-    )
-    age: Array | None = variable(
-        "age", "Age", "year", range=(0, None), dtype=int, optional=True, steady=True
-    )
-    weight_at_age: Array | None = variable(
-        "member area age",
-        "Mean weight in the fishing season",
-        "g",
-        range=(0, None),
-        optional=True,
-        missing=True,
-    )
-
-
-@contract
-class StockMap(Contract):
-    """A spatial stock's year by habitat cell. Each area's cells add up to its `StockSummary`."""
-
-    tsb: Array = variable("member cell", "Total stock biomass", "t", range=(0, None))
-    catch: Array = variable("member cell", "Catch", "t", range=(0, None))
-    f: Array = variable("member cell", "Fishing mortality", "year-1", range=(0, None))
-    recruits: Array = variable("member cell", "Recruits that settle here", range=(0, None))
-    offspring: Array = variable(
-        "member cell", "Recruits, anywhere, that hatched here", range=(0, None)
-    )

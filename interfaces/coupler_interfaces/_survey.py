@@ -26,6 +26,9 @@ class Distribution(SuperIndividuals):
     lon_edges: Array = longitude("x_edge", "Edges of the grid, west to east", steady=True)
     lat_edges: Array = latitude("y_edge", "Edges of the grid, south to north", steady=True)
     density: Array = variable("member y x", "Biomass density", "g m-2", range=(0, None))
+    spawners_only: Array | None = variable(
+        "", "Whether the fish are the spawning stock alone", dtype=bool, optional=True, steady=True
+    )
 
     def check(self) -> None:
         for name, cells in zip(("lat_edges", "lon_edges"), self.density.shape[1:], strict=True):
@@ -108,6 +111,9 @@ class SurveyData(Contract):
     )
     reverse: Array | None = variable(
         "", "Whether the planned route was sailed backwards", dtype=bool, optional=True
+    )
+    spawners_only: Array | None = variable(
+        "", "Whether the fish are the spawning stock alone", dtype=bool, optional=True, steady=True
     )
     ship_days: Array | None = _amount("member", "Time at sea of all vessels", "day", optional=True)
     true_biomass: Array | None = _amount(

@@ -113,11 +113,26 @@ def variable(
 ) -> Any:
     """Declare a field of a contract.
 
-    `dims` names its dimensions, separated by spaces; `member` comes first where it is one.
-    `units` are UDUNITS. `dtype` is a float type, `int`, `bool` or `str`. An `optional` field may
-    be `None`, and one that allows `missing` values may hold NaN. A `steady` field, such as a
-    coordinate, is stored without a time axis while it does not change. Other keywords, such as
-    `standard_name`, become CF attributes.
+    Parameters
+    ----------
+    dims
+        The names of its dimensions, separated by spaces. If `member` is one, it comes first.
+    help
+        A few words that say what it is.
+    units
+        Its units, as UDUNITS writes them.
+    range
+        The least and greatest value, both allowed. None is no limit.
+    dtype
+        A float type, `int`, `bool` or `str`.
+    optional
+        Whether the field may be None.
+    missing
+        Whether it may hold NaN.
+    steady
+        Whether it is stored without a time axis while it does not change, as a coordinate is.
+    **attributes
+        Further CF attributes, such as `standard_name`.
     """
     kind = np.dtype(np.int32 if dtype is int else dtype)
     names = tuple(dims.split())
@@ -143,5 +158,11 @@ def variable(
 
 
 def part(contract: type) -> Any:
-    """Declare a field that holds another contract which seldom changes, such as a grid."""
+    """Declare a field that holds another contract which seldom changes, such as a grid.
+
+    Parameters
+    ----------
+    contract
+        The class of the inner contract.
+    """
     return attrs.field(metadata={"part": contract})

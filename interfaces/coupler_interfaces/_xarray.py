@@ -5,10 +5,10 @@ from __future__ import annotations
 import xarray as xr
 
 from coupler_interfaces import _cf
-from coupler_interfaces._contract import C, Contract
+from coupler_interfaces._message import M, Message
 
 
-def to_xarray(message: Contract) -> xr.Dataset:
+def to_xarray(message: Message) -> xr.Dataset:
     stored = message.stored().for_members(message.members)
     declared = stored.variables()
     variables = {
@@ -18,7 +18,7 @@ def to_xarray(message: Contract) -> xr.Dataset:
     return xr.Dataset(variables, attrs={"contract": type(stored).__name__})
 
 
-def from_xarray(expected: type[C], dataset: xr.Dataset) -> C:
+def from_xarray(expected: type[M], dataset: xr.Dataset) -> M:
     kind = _cf.stored_contract(dataset.attrs.get("contract"), expected)
     arrays = {
         name: _cf.conform(

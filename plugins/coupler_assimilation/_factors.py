@@ -8,17 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from coupler_interfaces import Array
-
-
-def ratio(observed: Array, modelled: Array) -> Array:
-    """Observed over modelled, or NaN where there is nothing to observe or to scale."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        factor = observed / modelled
-    return np.where(np.isfinite(factor), factor, np.nan)
-
-
-def or_one(factor: Array) -> Array:
-    return np.where(np.isnan(factor), 1.0, factor)
+from coupler_methods import ratio
 
 
 def biomass_factors(
@@ -36,7 +26,7 @@ def biomass_factors(
         unmet = np.isnan(factors).any(axis=-1, keepdims=True)
         if unmet.any():
             factors = np.where(unmet, _meeting(biomass, maturity, tsb, spawners, free), factors)
-    return or_one(factors), np.asarray(conflict)
+    return np.where(np.isnan(factors), 1.0, factors), np.asarray(conflict)
 
 
 def _meeting(biomass: Array, maturity: Array, tsb: Array, ssb: Array, held: Array) -> Array:

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, Results, parameter
+from coupler import Changes, Experiment, InputError, Results, StudyTables, parameter
 from coupler_enkf._messages import Analysis
 from coupler_interfaces import Array, Parameters
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@attrs.frozen(eq=False)
+class CriteriaTables(StudyTables):
+    information_criteria_runs: pd.DataFrame
 
 
 def neighbourhood_share(ensemble: Array, observed: Array, radius: float) -> float:
@@ -37,10 +45,11 @@ class InformationCriteria:
         rows = []
         for variant in experiment.results.variants:
             own = experiment.of_variant(variant)
-            seeds = [{"seed": own.seed + run} for run in range(self.runs)]
-            for seed, trial in zip(seeds, own.trials(seeds, until=self.phase), strict=True):
-                rows.append({"variant": variant, **seed, **self._criteria(trial)})
-        experiment.table("information_criteria_runs", pd.DataFrame(rows))
+            seeds = range(own.seed, own.seed + self.runs)
+            trials = own.trials([Changes().seed(seed) for seed in seeds], until=self.phase)
+            for seed, trial in zip(seeds, trials, strict=True):
+                rows.append({"variant": variant, "seed": seed, **self._criteria(trial)})
+        experiment.keep(CriteriaTables(pd.DataFrame(rows)))
 
     def _criteria(self, trial: Results) -> dict[str, Any]:
         years = [
@@ -48,7 +57,9 @@ class InformationCriteria:
         ]
         if not years:
             raise InputError(
-                "the filter used no observation.", "Check the years.", parameter="phase"
+                "the filter used no observation.",
+                f'Give phase "{self.phase}" years that are observed.',
+                parameter="phase",
             )
         estimated = trial.recordings(Parameters, phase=self.phase)
         count = len(estimated[0].last.name) if estimated else 0

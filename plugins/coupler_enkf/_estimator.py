@@ -7,7 +7,7 @@ from typing import Annotated
 import attrs
 import numpy as np
 
-from coupler import InputError, Link, Next, Phase, Random, parameter
+from coupler import Contents, InputError, Link, Next, Phase, Promises, Random, parameter
 from coupler_enkf._analysis import transform
 from coupler_interfaces import Advice, Array, Memory, Observation, Year, contract, variable
 
@@ -42,6 +42,13 @@ class FilteredEstimate:
 
     def bytes_needed(self, phase: Phase) -> float:
         return 1000.0 * phase.members * self.ensemble_size
+
+    def contents(self, index: Contents[Observation]) -> Promises:
+        return {Observation: index}
+
+    def check(self, index: Contents[Observation]) -> None:
+        index.require(self.quantity, parameter="quantity")
+        index.use(*(index.names or ()))  # the others pass on
 
     def start(self) -> Belief:
         return Belief(area=np.empty(0, str), values=np.empty((1, 0, self.ensemble_size, 2)))
@@ -79,14 +86,21 @@ class FilteredEstimate:
         areas = list(belief.area) or list(by_area)
         if not areas or set(areas) != set(by_area):
             cause = f"the index must hold {self.quantity} for the same areas every year."
-            raise InputError(cause, "Check its source.", parameter="quantity")
+            raise InputError(
+                cause,
+                f"Give it a source that has {self.quantity} for every area in every year.",
+                parameter="quantity",
+            )
         return [by_area[area] for area in areas]
 
     def _error(self, observed: Array, stated: Array) -> Array:
         """The standard deviation of the index's logarithm."""
         cv = np.where(stated > 0, stated, self.cv or np.nan)
         if (np.isnan(cv) & ~np.isnan(observed)).any():
-            raise InputError("an index states no error.", "Set it.", parameter="cv")
+            cause = f"the filter needs an error for the index of {self.quantity.upper()}."
+            raise InputError(
+                cause, 'Give the index a CV, or set "cv" in the filter.', parameter="cv"
+            )
         return np.asarray(np.sqrt(np.log1p(cv**2)))
 
     def _first(self, observed: Array, error: Array, random: Random) -> Array:

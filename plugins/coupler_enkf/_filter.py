@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple
 import attrs
 import numpy as np
 
-from coupler import InputError, Next, Phase, Random, parameter, warn
+from coupler import Contents, InputError, Next, Phase, Random, parameter, warn
 from coupler_enkf import _analysis
 from coupler_enkf._messages import Analysis, Smoothed, SmootherWindow
-from coupler_interfaces import Array, Biomass, EnsembleState, Habitat, Observation, Parameters, Year
+from coupler_interfaces import Array, EnsembleState, Habitat, Observation, Parameters, Year
 
 _SMALLEST_SHARE = 1e-6  # of the mean, below which a value's logarithm would be an outlier
 
@@ -108,19 +108,42 @@ class EnsembleKalmanFilter:
 
     def __attrs_post_init__(self) -> None:
         if (self.method == "letkf") != (self.half_width is not None):
-            cause = "the local filter needs it, and no other takes it."
-            raise InputError(cause, "Give it with method: letkf.", parameter="half_width")
+            cause = "the local filter needs half_width, and no other filter takes it."
+            raise InputError(
+                cause, 'Give "half_width" together with "method: letkf".', parameter="half_width"
+            )
         if self.log and self.sd is not None:
             raise InputError("logarithms take a CV.", "Set log: false.", parameter="sd")
         if self.cv is not None and self.sd is not None:
-            raise InputError('"sd" takes its place.', "Give one of the two.", parameter="cv")
+            raise InputError('both "sd" and "cv" are set.', "Give one of the two.", parameter="cv")
         if not self.quantities:
-            raise InputError("there are none.", "Name one, such as tsb.", parameter="quantities")
+            raise InputError(
+                "no quantity is listed, so the filter would have nothing to assimilate.",
+                "Name one, such as tsb.",
+                parameter="quantities",
+            )
 
     def ports(self) -> dict[str, Any]:
         return {"window": SmootherWindow, "return": _AndSmoothed} if self.smoother_lag else {}
 
-    def check(self, phase: Phase) -> None:
+    def check(
+        self,
+        phase: Phase,
+        state: Contents[EnsembleState],
+        observation: Contents[Observation] | None,
+    ) -> None:
+        if observation is not None:
+            own = [name for name in state.names or () if name in ("tsb", "ssb")]
+            remedy = f'Assimilate the biomass that the model has: "quantities: [{", ".join(own)}]".'
+            for quantity in self.quantities:
+                if quantity not in own and state.names is not None:
+                    cause = f'{state.producer} has no "{quantity}" that a filter can update.'
+                    if not set(own) & set(self.quantities):
+                        raise InputError(cause, remedy, parameter="quantities")
+                    warn(f"{cause[0].upper()}{cause[1:]} Those observations are not used.")
+            forms = [form for name in self.quantities for form in (name, f"{name} at age")]
+            observation.require(*forms, parameter="quantities")
+            observation.require_areas(state.areas or (), every=False)
         if phase.members < 2:
             raise InputError("a filter needs an ensemble.", 'Give the phase "members: 100".')
 
@@ -197,8 +220,13 @@ class EnsembleKalmanFilter:
     def _cv(self, observation: Observation, items: Array) -> Array:
         cv = np.full(len(items), np.nan) if observation.cv is None else observation.cv[0, items]
         cv = np.where(cv > 0, cv, self.cv or np.nan)
-        if np.isnan(cv).any():
-            raise InputError("an observation states no error.", "Set it.", parameter="cv")
+        for item in items[np.isnan(cv)]:
+            raise InputError(
+                f"the filter needs an error for the {observation.quantity[item].upper()} of area "
+                f"{observation.area[item]}.",
+                'Add a "cv" column to the table, or set "cv" in the filter.',
+                parameter="cv",
+            )
         return cv
 
     def _change(
@@ -223,7 +251,7 @@ class EnsembleKalmanFilter:
         if not self.log:
             return _inflated(change.by_place(values), inflation)
         if (values < 0).any():
-            raise InputError("the state has negative values.", "Set it to false.", parameter="log")
+            raise InputError("the state has negative values.", 'Set "log: false".', parameter="log")
         updated = np.exp(_inflated(change.by_place(_logs(values)), inflation))
         return np.where(values.any(axis=0), updated, 0)
 
@@ -256,7 +284,7 @@ class EnsembleKalmanFilter:
     def _smoothed(self, filtered: _Filtered, past: Array) -> _AndSmoothed:
         latest = filtered.state.filtered()[:, None]
         window = np.concatenate([past, latest], axis=1) if past.size else latest
-        names = filtered.state.area if isinstance(filtered.state, Biomass) else None
+        names = filtered.state.biomass_names()
         smoothed = Smoothed(area=names, mean=window.mean(axis=0), sd=window.std(axis=0, ddof=1))
         return _AndSmoothed(
             *filtered, smoothed, SmootherWindow(values=window[:, -self.smoother_lag :])

@@ -22,7 +22,9 @@ class Prior:
         if (self.sd is None) == (self.log_sd is None):
             raise InputError("a prior has one spread.", 'Give either "log_sd" or "sd".')
         if self.log_sd is not None and self.median <= 0:
-            raise InputError("it must be positive.", 'Or give "sd".', parameter="median")
+            raise InputError(
+                "a lognormal prior needs a median above 0.", 'Or give "sd".', parameter="median"
+            )
 
 
 @attrs.frozen
@@ -35,7 +37,7 @@ class Priors:
 
     def __attrs_post_init__(self) -> None:
         if not self.parameters or len(set(self.varies)) < len(self.varies):
-            cause = "there are none, or two for one setting."
+            cause = "no prior is listed, or two priors are for the same setting."
             raise InputError(cause, "Give each setting one prior.", parameter="parameters")
 
     @property
@@ -53,7 +55,11 @@ class Priors:
 
     def step(self, now: Year, parameters: Parameters, random: Random) -> Next[Parameters]:
         if list(parameters.name) != list(self.parameters):
-            raise InputError("they changed between phases.", "Keep them.", parameter="parameters")
+            raise InputError(
+                "the priors differ from those of the phase before.",
+                "List the same priors in every phase.",
+                parameter="parameters",
+            )
         return self._moved(parameters, {k: v.drift for k, v in self.parameters.items()}, random)
 
     def _moved(

@@ -10,31 +10,31 @@ import numpy as np
 import pandas as pd
 
 from coupler import Results
-from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, panels
+from coupler.report import COLOURS, Block, Figure, Finding, Section, Table, mass_unit, panels
+from coupler_enkf._criteria import CriteriaTables
+from coupler_enkf._tables import tables
 from coupler_interfaces import StockSummary
 
 _RANK_BINS = 10
-Block = Finding | Figure | Table
 
 
 def section(results: Results) -> Section:
-    states, fits = results.table("filter_states"), results.table("filter_fit")
-    assert states is not None
-    assert fits is not None
+    made = tables(results)
+    states, fits = made["filter_states"], made["filter_fit"]
     about = (
         "within_two_sd is the share of observations within two standard deviations of the fit. "
         "misfit is the mean squared innovation over its expected size, and should be near 1."
     )
     blocks: list[Block] = [
         _finding(fits),
-        _states(results, states),
+        _states(results, states, made.get("smoothed")),
         Table("filter_fit", about, fits),
     ]
-    if (parameters := results.table("parameters")) is not None:
+    if (parameters := made.get("parameters")) is not None:
         blocks += _parameters(parameters)
     blocks.append(_ranks(states))
-    if (runs := results.table("information_criteria_runs")) is not None:
-        blocks += _criteria(runs)
+    for number, (study, kept) in enumerate(results.kept(CriteriaTables).items()):
+        blocks += _criteria(kept.information_criteria_runs, f"{study}_" if number else "")
     return Section("Ensemble Kalman filter", blocks, order=8)
 
 
@@ -60,8 +60,7 @@ def _finished(figure: Any, axes: list[Any]) -> Any:
     return figure
 
 
-def _states(results: Results, states: pd.DataFrame) -> Figure:
-    smoothed = results.table("smoothed")
+def _states(results: Results, states: pd.DataFrame, smoothed: pd.DataFrame | None) -> Figure:
     groups = states.groupby(["variant", "quantity", "area"], sort=False)
     columns = min(groups.ngroups // states.variant.nunique(), 3) or 1
     figure, axes = panels(groups.ngroups, columns=columns, height=2.6)
@@ -163,7 +162,7 @@ def _ranks(states: pd.DataFrame) -> Figure:
     return Figure("rank_histogram", caption, pd.concat(rows), figure)
 
 
-def _criteria(runs: pd.DataFrame) -> Iterator[Block]:
+def _criteria(runs: pd.DataFrame, prefix: str) -> Iterator[Block]:
     means = runs.groupby("variant", sort=False).agg(
         aic=("aic", "mean"),
         bic=("bic", "mean"),
@@ -184,4 +183,4 @@ def _criteria(runs: pd.DataFrame) -> Iterator[Block]:
         "Means over runs; lower AIC and BIC are better. empty_years had no member near the "
         "observations, and call for a larger neighbourhood."
     )
-    yield Table("information_criteria", caption, means.reset_index())
+    yield Table(f"{prefix}information_criteria", caption, means.reset_index())

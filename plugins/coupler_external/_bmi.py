@@ -220,7 +220,11 @@ def _converted(values: Array, source: str | None, target: str | None, key: str) 
     try:
         return np.asarray(Unit(source).convert(values.astype(float), Unit(target)))
     except ValueError:
-        remedy = "Set it." if key == "advance" else "Pair it with a variable in such units."
+        remedy = (
+            'Set "advance" to the time of one step, in the model\'s own units.'
+            if key == "advance"
+            else "Pair it with a variable in such units."
+        )
         raise InputError(
             f'"{source}" cannot be converted to "{target}".', remedy, parameter=key
         ) from None

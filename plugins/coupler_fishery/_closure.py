@@ -7,9 +7,10 @@ from typing import ClassVar, Literal, NamedTuple
 import attrs
 import numpy as np
 
-from coupler import InputError, parameter, suggest
+from coupler import Contents, InputError, Promises, parameter, suggest
 from coupler.geography import Polygons, locate, read_region
 from coupler_interfaces import Array, Fishing, Habitat, Year
+from coupler_methods import UNEVEN_EFFORT, check_fishing
 
 
 class Grounds(NamedTuple):
@@ -36,8 +37,14 @@ class Closure:
         if not self.areas and self.polygons is None:
             raise InputError("nothing is closed.", "Give areas, polygons or both.")
 
-    def check(self, habitat: Habitat) -> None:
+    def contents(self, habitat: Habitat, fishing: Contents[Fishing]) -> Promises:
+        is_whole = _is_even(self.prepare(habitat).closed[None], habitat)
+        names = [*(fishing.names or ()), *([] if is_whole else [UNEVEN_EFFORT])]
+        return {Fishing: Contents(habitat.area, names)}
+
+    def check(self, habitat: Habitat, fishing: Contents[Fishing]) -> None:
         self.prepare(habitat)
+        check_fishing(fishing, habitat.area.tolist(), has_cells=True)
 
     def prepare(self, habitat: Habitat) -> Grounds:
         for area in self.areas:
@@ -50,7 +57,7 @@ class Closure:
             inside = locate(region, habitat.lon, habitat.lat) >= 0
             if not inside.any():
                 remedy = "Write longitude first, and draw them around at least one cell's centre."
-                raise InputError("they hold no habitat cell.", remedy, parameter="polygons")
+                raise InputError("the polygons hold no habitat cell.", remedy, parameter="polygons")
             closed |= inside
         if self.effort == "displaced" and closed.all():
             cause = "every cell is closed, so the effort has nowhere to go."
@@ -70,7 +77,14 @@ class Closure:
             level = level * _taking_over(level * whole if is_f else level, open_share > 0)
         else:
             level = level * (open_share > 0 if is_f else open_share)
-        return Fishing(area=habitat.area, effort=effort, **{"f" if is_f else "catch": level})
+        amount, is_whole = {"f" if is_f else "catch": level}, np.array(_is_even(effort, habitat))
+        return Fishing(area=habitat.area, effort=effort, whole_areas=is_whole, **amount)
+
+
+def _is_even(by_cell: Array, habitat: Habitat) -> bool:
+    """Whether values by member and cell are the same throughout each area."""
+    _, first, area = np.unique(habitat.area_index, return_index=True, return_inverse=True)
+    return bool((by_cell == by_cell[:, first[area]]).all())
 
 
 def _taking_over(amount: Array, is_open: Array) -> Array:

@@ -7,8 +7,9 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from coupler import InputError, parameter, suggest, trait
+from coupler import Contents, InputError, Promises, parameter, trait
 from coupler_interfaces import Fishing, Habitat, Year
+from coupler_methods import by_area
 
 
 @attrs.frozen
@@ -49,28 +50,14 @@ class FixedF:
             return reference | self.f
         return reference if self.f is None else self.f
 
+    def contents(self) -> Promises:
+        return {Fishing: Contents(self._f if isinstance(self._f, dict) else (), ["f"])}
+
     def check(self, habitat: Habitat | None) -> None:
-        f = self._f
-        if habitat is None or not isinstance(f, dict):
-            return
-        areas = habitat.area.tolist()
-        setting = "fishing_mortality" if self.f is None else "f"
-        for area in self.f if isinstance(self.f, dict) else ():
-            if area not in areas:
-                cause = f'the habitat has no area "{area}".'
-                raise InputError(cause, suggest(area, areas), parameter="f")
-        if lacking := [area for area in areas if area not in f]:
-            raise InputError(
-                f"the habitat has the areas {', '.join(areas)}, and there is no F for "
-                f"{', '.join(lacking)}.",
-                f"Give one number for all, or one for each: "
-                f"f: {{{', '.join(f'{area}: ...' for area in areas)}}}.",
-                parameter=setting,
-            )
-        for area in f:
-            if area not in (*areas, *self.area_names):
-                cause = f'the habitat has no area "{area}".'
-                raise InputError(cause, suggest(area, areas), parameter="fishing_mortality")
+        if habitat is not None and (f := self._f) is not None:
+            # What the config itself sets must be in the habitat. The species may know more areas.
+            others = set(self.area_names) - set(self.f if isinstance(self.f, dict) else ())
+            by_area(f, habitat.area, "fishing_mortality" if self.f is None else "f", others=others)
 
     def step(self, now: Year) -> Fishing:
         f = self._f

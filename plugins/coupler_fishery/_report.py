@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from coupler import Recording, Results
 from coupler.geography import draw_cells
 from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, panels
+from coupler_fishery._closure import Closure
 from coupler_interfaces import Array, Fishing, Habitat, StockMap
 
 _MOST_DRAWN = 4
@@ -66,7 +67,7 @@ def _closures(results: Results) -> tuple[list[Closed], list[str]]:
     closures: dict[tuple[str, range, bytes], Closed] = {}
     unclosed = []
     for variant in results.variants:
-        own = [one for one in results.recordings(Fishing, variant=variant) if one.use == "closure"]
+        own = [one for one in results.recordings(Fishing, variant=variant) if one.is_from(Closure)]
         if not own:
             unclosed.append(variant)
             continue

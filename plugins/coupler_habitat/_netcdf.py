@@ -4,23 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from coupler import InputError, suggest
-from coupler.geography import Raster
+from coupler.geography import Raster, coordinate_kind
 from coupler_habitat._cells import unbroken
 from coupler_interfaces import Array
 
-_AXES = {
-    "longitude": ("lon", "longitude", "nav_lon", "lon_rho", "long"),
-    "latitude": ("lat", "latitude", "nav_lat", "lat_rho", "latt"),
-}
-_UNITS = {
-    "longitude": ("degrees_east", "degree_east"),
-    "latitude": ("degrees_north", "degree_north"),
-}
+if TYPE_CHECKING:
+    import xarray as xr
+#: The usual name and units of each axis.
+_AXES = {"longitude": ("lon", "degrees_east"), "latitude": ("lat", "degrees_north")}
 
 
 def read_map(
@@ -61,33 +57,39 @@ def _within(axis: Array, low: float, high: float) -> Array:
     return np.asarray(indices[(values >= low) & (values <= high)])
 
 
-def _axis(dataset: Any, kind: str, path: Path) -> tuple[str, Array]:
+def _kind(name: str, variable: xr.Variable) -> str | None:
+    marks = (str(variable.attrs.get(mark, "")) for mark in ("standard_name", "units"))
+    return coordinate_kind(name, *marks)
+
+
+def _axis(dataset: xr.Dataset, kind: str, path: Path) -> tuple[str, Array]:
     """The dimension along which longitude or latitude runs, and its values."""
-    for name, one in dataset.variables.items():
-        marked = one.attrs.get("standard_name") == kind or one.attrs.get("units") in _UNITS[kind]
-        if (marked or name.lower() in _AXES[kind]) and one.ndim in (1, 2) and "bnds" not in name:
+    # ROMS also has positions on the edges of its cells, such as lon_u. The centres come first.
+    for name in sorted(map(str, dataset.variables), key=lambda n: n.endswith(("_u", "_v", "_psi"))):
+        one = dataset.variables[name]
+        is_bounds = "bnds" in name or "bounds" in name
+        if _kind(name, one) == kind and one.ndim in (1, 2) and not is_bounds:
             values = one.to_numpy().astype(float)
             for dim, rows in zip(one.dims[::-1], (values, values.T), strict=False):
                 rows = np.atleast_2d(rows)
                 if np.ptp(rows, axis=0).max() < 1e-4 < np.ptp(rows):
-                    return dim, rows[0]
+                    return str(dim), rows[0]
             cause = f'its grid is rotated or projected, or "{name}" has gaps.'
             raise InputError(cause, "Regrid it, for instance with cdo remapnn.", place=path)
     raise InputError(
         f"it has no {kind} with two or more values.",
-        f'Name that variable "{_AXES[kind][0]}", or give it the units "{_UNITS[kind][0]}".',
+        f'Name that variable "{_AXES[kind][0]}", or give it the units "{_AXES[kind][1]}".',
         place=path,
     )
 
 
 def _chosen(
-    dataset: Any, dims: set[str], variable: str | None, usual: Sequence[str], path: Path
+    dataset: xr.Dataset, dims: set[str], variable: str | None, usual: Sequence[str], path: Path
 ) -> str:
-    positions = {name for names in _AXES.values() for name in names}
     maps = [
         str(name)
         for name, one in dataset.data_vars.items()
-        if set(one.dims) == dims and name.lower() not in positions and one.dtype.kind in "biuf"
+        if set(one.dims) == dims and not _kind(str(name), one.variable) and one.dtype.kind in "biuf"
     ]
     if variable is not None:
         if variable in maps:

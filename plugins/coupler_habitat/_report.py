@@ -12,6 +12,7 @@ import numpy as np
 from coupler import InputError, Recording, Results
 from coupler.geography import draw_cells, draw_outlines, read_polygons
 from coupler.report import COLOURS, Figure, Section, Table, distinctions, panels
+from coupler_habitat._proxy import HabitatProxy
 from coupler_interfaces import Habitat
 
 
@@ -45,7 +46,7 @@ def _section(recording: Recording[Habitat], number: int, which: str) -> Section:
         cells=("cell", "size"), size_km2=("size_km2", "sum"), mean_depth_m=("depth_m", "mean")
     )
     text = f"The habitat has {habitat.cells:,} cells and covers {habitat.size.sum():,.0f} km²."
-    if recording.use == "habitat-proxy":
+    if recording.is_from(HabitatProxy):
         text += " It is a proxy made from the bathymetry, not a map of the real grounds."
     caption = "Habitat cells by management area and by depth."
     figure = _maps(habitat, cells["depth_m"].to_numpy(), _outlines(recording.parameters))

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from coupler import Results, hookimpl
 from coupler_hcr._drivers import DriverGenerator, DriverTable, OceanDriver
-from coupler_hcr._implementation import Implementation, TacLimit
 from coupler_hcr._indicators import IndicatorRule
+from coupler_hcr._limit import TacLimit
 from coupler_hcr._observer import IndicatorClasses, Observer
 from coupler_hcr._outcome import Outcome, Performance
 from coupler_hcr._rules import ConstantCatch, ConstantF, Escapement, HarvestRate, IcesRule
@@ -37,7 +37,6 @@ def coupler_components() -> dict[str, type]:
         "ices-rule": IcesRule,
         "escapement": Escapement,
         "tac-limit": TacLimit,
-        "implementation": Implementation,
         "performance": Performance,
     }
 
@@ -51,9 +50,9 @@ def coupler_studies() -> dict[str, type]:
 def coupler_tables(results: Results) -> dict[str, pd.DataFrame]:
     if not results.recordings(Outcome):
         return {}
-    from coupler_hcr._measures import courses, tables
+    from coupler_hcr._measures import tables, trajectories
 
-    return tables(courses(results))
+    return tables(trajectories(results))
 
 
 @hookimpl

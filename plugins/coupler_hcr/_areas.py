@@ -3,41 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import attrs
 import numpy as np
 
-from coupler import InputError
+from coupler import Contents, InputError
 from coupler_interfaces import Array, Habitat, Observation
-
-#: One value that holds for each area, or a value for each by name.
-ByArea = float | dict[str, float]
+from coupler_methods import ByArea, by_area, check_by_area
 
 
-def by_area(value: ByArea, areas: Sequence[str], setting: str) -> Array:
-    """A setting's value for each of these areas."""
-    if not isinstance(value, dict):
-        return np.full(len(areas), float(value))
-    if lacking := [area for area in areas if area not in value]:
-        raise InputError(
-            f"the areas are {', '.join(areas)}, and there is no value for {', '.join(lacking)}.",
-            f"Give one number for all, or one for each: "
-            f"{{{', '.join(f'{area}: ...' for area in areas)}}}.",
-            parameter=setting,
-        )
-    return np.array([value[area] for area in areas], dtype=float)
+def setting_by_area(value: ByArea, areas: Sequence[str], setting: str) -> Array:
+    """A setting for each area. A species' reference points may cover more areas than a run has."""
+    return by_area(value, areas, setting, unknown="warn")
 
 
-def check_areas(component: Any, habitat: Habitat | None) -> None:
-    """Refuse a mapping that names only some of the habitat's areas, before a long drift is run.
+def check_areas(
+    component: attrs.AttrsInstance, known: Sequence[str] | None, habitat: Habitat | None
+) -> None:
+    """Check a component's settings by area before a long drift is run.
 
-    One that names none of them may be meant for a stock that does not live in the habitat.
+    If its input does not say which areas it has, they are probably the habitat's. But settings that
+    name none of those may be meant for a stock that lives elsewhere.
     """
-    areas = [] if habitat is None else habitat.area.tolist()
-    for setting, value in attrs.asdict(component).items():
-        if isinstance(value, dict) and value.keys() & areas:
-            by_area(value, areas, setting)
+    settings = attrs.asdict(component).values()
+    named = {area for value in settings if isinstance(value, dict) for area in value}
+    if not known and habitat is not None and named & set(habitat.area):
+        known = habitat.area.tolist()
+    check_by_area(component, known or None)
+
+
+def require(estimate: Contents[Observation], quantity: str, remedy: str = "") -> None:
+    """The counterpart of `observed` before the run."""
+    estimate.require(quantity, remedy=f"Add it to the quantities that are observed{remedy}.")
 
 
 def areas_in(estimate: Observation) -> list[str]:

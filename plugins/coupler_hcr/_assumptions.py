@@ -50,7 +50,7 @@ def _rows(results: Results, variant: str) -> Iterator[tuple[object, ...]]:
             settings["mature_share"] = None
         if len(stocks) != 1 or not any(settings.values()):
             continue
-        for name, shares in _shares(stocks[0]).items():
+        for name, shares in _shares(stocks[0], rule.parameters.get("biomass", "tsb")).items():
             for area, share in zip(stocks[0].last.area.tolist(), shares, strict=True):
                 given = settings[name]
                 assumed = given.get(area) if isinstance(given, dict) else given
@@ -58,9 +58,12 @@ def _rows(results: Results, variant: str) -> Iterator[tuple[object, ...]]:
                     yield variant, rule.component, name, area, assumed, share
 
 
-def _shares(stock: Recording[StockSummary]) -> dict[str, Array]:
+def _shares(stock: Recording[StockSummary], biomass: str) -> dict[str, Array]:
     """By area, as ratios of sums over years and members."""
     years = [one.for_members(stock.phase.members) for one in stock.values()]
+
+    if getattr(years[0], biomass, None) is None:
+        return {}
 
     def series(name: str) -> Array:
         return np.stack([getattr(year, name) for year in years])
@@ -69,7 +72,7 @@ def _shares(stock: Recording[StockSummary]) -> dict[str, Array]:
         total = bottom.sum(axis=(0, 1))
         return np.asarray(top.sum(axis=(0, 1)) / np.where(total > 0, total, np.nan))
 
-    tsb, spared = series("tsb"), np.exp(-series("f"))
+    tsb, spared = series(biomass), np.exp(-series("f"))
     shares = {"fishable_share": ratio(series("catch"), tsb * (1 - spared))}
     if years[0].ssb is not None:
         shares["carry_over"] = ratio(series("ssb")[1:], (tsb * spared)[:-1])

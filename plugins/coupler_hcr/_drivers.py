@@ -5,17 +5,30 @@ Each passes on the drivers that it is given, so several can serve one stock.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import ClassVar, Literal, NamedTuple
 
 import attrs
 import numpy as np
 
-from coupler import InputError, Needed, Next, Random, Stream, note, parameter, stand_in, suggest
+from coupler import (
+    Contents,
+    InputError,
+    Needed,
+    Next,
+    Promises,
+    Random,
+    Stream,
+    note,
+    parameter,
+    stand_in,
+    suggest,
+)
 from coupler.geography import Polygons, locate, read_region
 from coupler.tables import TableOptions, read_table
-from coupler_hcr._noise import Deviations, persisting
 from coupler_interfaces import Array, Environment, Habitat, OceanFrame, OceanGrid, Season, Year
+from coupler_methods import Deviations, persisting
 
 
 def _joined(others: Environment | None, values: dict[str, Array]) -> Environment:
@@ -25,6 +38,11 @@ def _joined(others: Environment | None, values: dict[str, Array]) -> Environment
     known |= values
     columns = np.broadcast_arrays(*map(np.atleast_1d, known.values()))
     return Environment(indicator=np.array(list(known)), value=np.stack(columns, axis=1))
+
+
+def _promised(others: Contents[Environment] | None, names: Iterable[str]) -> Promises:
+    known = () if others is None else others.names
+    return {Environment: Contents(names=None if known is None else [*known, *names])}
 
 
 class Rows(NamedTuple):
@@ -42,6 +60,9 @@ class DriverTable:
     drivers: tuple[str, ...] = parameter((), "The columns to read; by default all but the year")
     table: TableOptions = parameter(TableOptions(), "How to read the file")
     credit: str = parameter("", "Where the data come from, for the report")
+
+    def contents(self, needed: Needed, others: Contents[Environment] | None) -> Promises:
+        return _promised(others, self.prepare(needed).values)
 
     def check(self, needed: Needed) -> None:
         self.prepare(needed)
@@ -61,11 +82,11 @@ class DriverTable:
         rows = table.take([years.index(year) for year in wanted])
         names = self.drivers or [c.name for c in table.columns if c.header != column.header]
         if not names:
-            raise table.error(None, "it has only years.", "Add a column for each driver.")
+            raise table.error(None, "the table has only years.", "Add a column for each driver.")
         for name in () if self.drivers else names:
             if not (other := rows.column(name)).is_numeric:
                 remedy = 'List the columns to read under "drivers".'
-                raise other.error(None, "it does not hold numbers.", remedy)
+                raise other.error(None, "the column does not hold numbers.", remedy)
         return Rows(wanted, {name: rows.column(name).numbers() for name in names})
 
     def step(self, now: Year, others: Environment | None, rows: Rows) -> Environment:
@@ -74,7 +95,7 @@ class DriverTable:
 
 
 @attrs.frozen
-class Series:
+class GeneratedDriver:
     """A course, a cycle and AR(1) noise, added together."""
 
     mean: float | dict[int, float] = parameter(
@@ -88,7 +109,9 @@ class Series:
 
     def __attrs_post_init__(self) -> None:
         if self.mean == {}:
-            raise InputError("it is empty.", "Give a number, or {year: value}.", parameter="mean")
+            raise InputError(
+                "the mean has no values.", "Give a number, or {year: value}.", parameter="mean"
+            )
 
     def expected(self, year: int) -> float:
         course = self.mean if isinstance(self.mean, dict) else {year: self.mean}
@@ -102,12 +125,15 @@ class DriverGenerator:
 
     independent_members: ClassVar[bool] = True
 
-    drivers: dict[str, Series] = parameter(help="Each driver by name")
+    drivers: dict[str, GeneratedDriver] = parameter(help="Each driver by name")
 
     def __attrs_post_init__(self) -> None:
         if not self.drivers:
             remedy = "Write, for example, {temperature: {mean: 7, sd: 0.5}}."
-            raise InputError("it is empty.", remedy, parameter="drivers")
+            raise InputError("no driver is listed.", remedy, parameter="drivers")
+
+    def contents(self, others: Contents[Environment] | None) -> Promises:
+        return _promised(others, self.drivers)
 
     def check(self) -> None:
         stand_in(f"These drivers are generated, not measured: {', '.join(self.drivers)}.")
@@ -147,7 +173,14 @@ class OceanDriver:
 
     def __attrs_post_init__(self) -> None:
         if self.area is not None and self.polygons is not None:
-            raise InputError("both area and polygons are set.", "Keep one.", parameter="area")
+            raise InputError(
+                "both area and polygons are set.",
+                'Keep either "area" or "polygons".',
+                parameter="area",
+            )
+
+    def contents(self, others: Contents[Environment] | None) -> Promises:
+        return _promised(others, [self.name or self.quantity])
 
     def check(self, habitat: Habitat | None) -> None:
         if self.area is not None and habitat is None:
@@ -188,7 +221,9 @@ class OceanDriver:
         if not inside.any():
             remedy = "Write longitude first, and cover the centre of at least one sea cell."
             setting = "polygons" if self.area is None else "area"
-            raise InputError("it holds no cell of the ocean's grid.", remedy, parameter=setting)
+            raise InputError(
+                "the region holds no cell of the ocean's grid.", remedy, parameter=setting
+            )
         (lon_y, lon_x), (lat_y, lat_x) = np.gradient(grid.lon), np.gradient(grid.lat)
         size = np.abs(lon_x * lat_y - lon_y * lat_x) * np.cos(np.radians(grid.lat))
         return np.asarray(inside * size)

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from coupler.report import COLOURS, Figure, area_title, mass_unit, panels
-from coupler_hcr._measures import Course, Courses, each_area, whole
+from coupler_hcr._measures import Trajectories, Trajectory, each_area, whole
 from coupler_hcr._sentences import riskiest
 from coupler_interfaces import Array
 
@@ -37,25 +37,25 @@ def mark_years(axes: Any) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
 
 
-def outcomes(found: Courses) -> Figure:
+def outcomes(found: Trajectories) -> Figure:
     """Fig. 6 of Skagen et al. (2013)."""
     shown = {name: whole(areas) for name, areas in itertools.islice(found.items(), MOST_DRAWN)}
     figure, axes = panels(3 * len(shown), 3, 2.0, sharex=True, sharey="col")
     frames = []
     for column, field in enumerate(("f", "biomass", "catch")):
-        numbers = {name: spread(getattr(course, field)) for name, course in shown.items()}
+        numbers = {name: spread(getattr(trajectory, field)) for name, trajectory in shown.items()}
         top = max(max(one["q90"].max(), one["mean"].max()) for one in numbers.values())
         size, unit = (1, "per year") if field == "f" else mass_unit(top)
-        for panel, (variant, course) in zip(axes[column::3], shown.items(), strict=True):
-            draw_spread(panel, course.years, numbers[variant], size)
-            name = ("F", course.biomass_name, "Catch")[column]
+        for panel, (variant, trajectory) in zip(axes[column::3], shown.items(), strict=True):
+            draw_spread(panel, trajectory.years, numbers[variant], size)
+            name = ("F", trajectory.biomass_name, "Catch")[column]
             panel.set(ylabel=f"{name} ({unit})", ylim=(0, 1.05 * top / size or 1))
             panel.set_title("" if column or len(found) == 1 else variant)
             mark_years(panel)
             if field == "biomass":
-                panel.axhline(course.b_lim / size, color="black", linestyle=":", linewidth=1)
-                _draw_risk(panel.twinx(), course)
-            labels = {"variant": variant, "quantity": name.lower(), "year": course.years}
+                panel.axhline(trajectory.b_lim / size, color="black", linestyle=":", linewidth=1)
+                _draw_risk(panel.twinx(), trajectory)
+            labels = {"variant": variant, "quantity": name.lower(), "year": trajectory.years}
             frames.append(pd.DataFrame(labels | numbers[variant]))
         axes[column - 3].set_xlabel("Year")
     caption = (
@@ -67,21 +67,21 @@ def outcomes(found: Courses) -> Figure:
     return Figure("rule_outcomes", caption, pd.concat(frames), figure)
 
 
-def _draw_risk(axes: Any, course: Course) -> None:
-    axes.plot(course.years, course.has_failed.mean(axis=1), color=COLOURS[1], clip_on=False)
+def _draw_risk(axes: Any, trajectory: Trajectory) -> None:
+    axes.plot(trajectory.years, trajectory.has_failed.mean(axis=1), color=COLOURS[1], clip_on=False)
     axes.set_ylim(0, 1)
     axes.set_ylabel("Cumulative risk", color=COLOURS[1])
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.spines["right"].set_visible(True)
 
 
-def trade_off(found: Courses) -> Figure:
+def trade_off(found: Trajectories) -> Figure:
     rows = []
     for variant, areas in found.items():
         row: dict[str, Any] = {"variant": variant}
         for name in ("yield_t", "cumulative_risk", "prob3", "yield_variability"):
-            course = areas[riskiest(areas)[0]] if name == "prob3" else whole(areas)
-            row[name], row[f"{name}_se"] = course.measure(name)
+            trajectory = areas[riskiest(areas)[0]] if name == "prob3" else whole(areas)
+            row[name], row[f"{name}_se"] = trajectory.measure(name)
         rows.append(row)
     table = pd.DataFrame(rows)
     size, unit = mass_unit(table["yield_t"].max())
@@ -113,13 +113,13 @@ def trade_off(found: Courses) -> Figure:
     return Figure("rule_trade_off", caption, table, figure)
 
 
-def kobe(found: Courses) -> Figure | None:
+def kobe(found: Trajectories) -> Figure | None:
     shown = dict(itertools.islice(found.items(), MOST_DRAWN))
-    by_area: dict[str, dict[str, Course]] = {}
+    by_area: dict[str, dict[str, Trajectory]] = {}
     for variant, areas in shown.items():
-        for area, course in itertools.islice(each_area(areas).items(), _MOST_AREAS):
-            if course.b_msy and course.f_msy:
-                by_area.setdefault(area, {})[variant] = course
+        for area, trajectory in itertools.islice(each_area(areas).items(), _MOST_AREAS):
+            if trajectory.b_msy and trajectory.f_msy:
+                by_area.setdefault(area, {})[variant] = trajectory
     if not by_area:
         return None
     figure, axes = panels(len(by_area), 3 if len(by_area) > 4 else 2, 3.8)
@@ -140,12 +140,12 @@ def kobe(found: Courses) -> Figure | None:
 
 
 def _draw_kobe(
-    axes: Any, variants: Mapping[str, Course], colours: Mapping[str, str]
+    axes: Any, variants: Mapping[str, Trajectory], colours: Mapping[str, str]
 ) -> Iterator[pd.DataFrame]:
     ratios = {
-        variant: np.array([course.biomass / course.b_msy, course.f / course.f_msy])
-        for variant, course in variants.items()
-        if course.b_msy and course.f_msy
+        variant: np.array([trajectory.biomass / trajectory.b_msy, trajectory.f / trajectory.f_msy])
+        for variant, trajectory in variants.items()
+        if trajectory.b_msy and trajectory.f_msy
     }
     paths = {variant: np.median(both, axis=2) for variant, both in ratios.items()}
     right, top = np.maximum(2, 1.15 * np.max([path.max(axis=1) for path in paths.values()], axis=0))

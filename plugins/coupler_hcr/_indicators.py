@@ -7,8 +7,8 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from coupler import InputError, Next, parameter, suggest, warn
-from coupler_hcr._areas import observed
+from coupler import Contents, InputError, Next, Promises, parameter, suggest, warn
+from coupler_hcr._areas import observed, require
 from coupler_interfaces import Advice, Array, Classes, Memory, Observation, Year, contract, variable
 
 Grade = Literal["poor", "fair", "good"]
@@ -46,7 +46,9 @@ class IndicatorRule:
             criteria = getattr(self, setting)
             if not criteria or not all(criteria.values()):
                 remedy = "Name indicators and their classes, such as {tsb: [fair, good]}."
-                raise InputError("it has an empty entry, or none.", remedy, parameter=setting)
+                raise InputError(
+                    "no indicator is listed, or one has no classes.", remedy, parameter=setting
+                )
         shared = self.increase_if.keys() & self.decrease_if.keys()
         if all(set(self.increase_if[name]) & set(self.decrease_if[name]) for name in shared):
             raise InputError(
@@ -54,6 +56,15 @@ class IndicatorRule:
                 "Give at least one indicator classes in increase_if that it lacks here.",
                 parameter="decrease_if",
             )
+
+    def contents(self, classes: Contents[Classes]) -> Promises:
+        return {Advice: Contents(classes.areas)}
+
+    def check(self, classes: Contents[Classes], estimate: Contents[Observation]) -> None:
+        require(estimate, "catch")
+        for setting in ("increase_if", "decrease_if"):
+            for name in getattr(self, setting):
+                classes.require(name, parameter=setting)
 
     def start(self) -> Quotas | None:
         return None

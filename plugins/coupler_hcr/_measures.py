@@ -25,7 +25,7 @@ _Z_95 = 1.959964
 
 
 @attrs.frozen(eq=False, slots=False)
-class Course:
+class Trajectory:
     """One area, or all together, under one variant. Arrays are by year and member."""
 
     years: Array
@@ -81,8 +81,8 @@ class Course:
     def measure(self, name: str) -> tuple[float, float]:
         return mean_and_error(self.by_member[name])
 
-    def change(self, name: str, other: Course) -> tuple[float, float]:
-        """This course's measure less another's. Without the same members there are no pairs."""
+    def change(self, name: str, other: Trajectory) -> tuple[float, float]:
+        """This trajectory's measure less another's. Without the same members there are no pairs."""
         if self.members == other.members:
             return mean_and_error(self.by_member[name] - other.by_member[name])
         (ours, our_error), (theirs, their_error) = self.measure(name), other.measure(name)
@@ -90,7 +90,7 @@ class Course:
 
 
 #: By variant, then by area. With several areas, the first entry is their total.
-Courses = Mapping[str, Mapping[str, Course]]
+Trajectories = Mapping[str, Mapping[str, Trajectory]]
 
 
 def mean_and_error(values: Array) -> tuple[float, float]:
@@ -107,15 +107,19 @@ def wilson(share: Array, count: int) -> tuple[Array, Array]:
     return np.clip(low, 0, share), np.clip(high, share, 1)
 
 
-def whole(areas: Mapping[str, Course]) -> Course:
+def whole(areas: Mapping[str, Trajectory]) -> Trajectory:
     return next(iter(areas.values()))
 
 
-def each_area(areas: Mapping[str, Course]) -> dict[str, Course]:
-    return {area: course for area, course in areas.items() if area != ALL_AREAS or len(areas) == 1}
+def each_area(areas: Mapping[str, Trajectory]) -> dict[str, Trajectory]:
+    return {
+        area: trajectory
+        for area, trajectory in areas.items()
+        if area != ALL_AREAS or len(areas) == 1
+    }
 
 
-def courses(results: Results) -> Courses:
+def trajectories(results: Results) -> Trajectories:
     """The last phase that is judged in each variant."""
     found = {}
     for variant in results.variants:
@@ -126,7 +130,7 @@ def courses(results: Results) -> Courses:
     return found
 
 
-def _areas(recording: Recording[Outcome]) -> dict[str, Course]:
+def _areas(recording: Recording[Outcome]) -> dict[str, Trajectory]:
     outcomes = [one.for_members(recording.phase.members) for one in recording.values()]
     last, years = outcomes[-1], np.array([period.year for period in recording])
     name = str(recording.parameters["biomass"]).upper()
@@ -136,7 +140,7 @@ def _areas(recording: Recording[Outcome]) -> dict[str, Course]:
     }
     points = {k: v for k in ("b_lim", "b_msy", "f_msy") if (v := getattr(last, k)) is not None}
     areas = {
-        str(area): Course(
+        str(area): Trajectory(
             years,
             biomass_name=name,
             grace_years=recording.parameters["grace_years"],
@@ -148,10 +152,10 @@ def _areas(recording: Recording[Outcome]) -> dict[str, Course]:
     return areas if len(areas) == 1 else {ALL_AREAS: _total(list(areas.values()))} | areas
 
 
-def _total(areas: Sequence[Course]) -> Course:
+def _total(areas: Sequence[Trajectory]) -> Trajectory:
     biomass = np.array([area.biomass for area in areas])
     weight = np.where(biomass.any(axis=0), biomass, 1)
-    return Course(
+    return Trajectory(
         years=areas[0].years,
         biomass=biomass.sum(axis=0),
         catch=np.sum([area.catch for area in areas], axis=0),
@@ -163,14 +167,14 @@ def _total(areas: Sequence[Course]) -> Course:
     )
 
 
-def tables(found: Courses) -> dict[str, pd.DataFrame]:
+def tables(found: Trajectories) -> dict[str, pd.DataFrame]:
     risks = [_risk(whole(areas), variant=variant) for variant, areas in found.items()]
     made = {"risk": pd.concat(risks, ignore_index=True), "performance": performance(found)}
     if any(len(areas) > 1 for areas in found.values()):
         risks = [
-            _risk(course, variant=variant, area=area)
+            _risk(trajectory, variant=variant, area=area)
             for variant, areas in found.items()
-            for area, course in each_area(areas).items()
+            for area, trajectory in each_area(areas).items()
         ]
         made["risk_by_area"] = pd.concat(risks, ignore_index=True)
     if len(found) > 1:
@@ -178,39 +182,39 @@ def tables(found: Courses) -> dict[str, pd.DataFrame]:
     return made
 
 
-def _risk(course: Course, **labels: str) -> pd.DataFrame:
-    risk = course.has_failed.mean(axis=1)
-    low, high = wilson(risk, course.members)
+def _risk(trajectory: Trajectory, **labels: str) -> pd.DataFrame:
+    risk = trajectory.has_failed.mean(axis=1)
+    low, high = wilson(risk, trajectory.members)
     columns = {
-        "year": course.years,
+        "year": trajectory.years,
         "cumulative_risk": risk,
-        "cumulative_risk_se": [mean_and_error(year * 1.0)[1] for year in course.has_failed],
+        "cumulative_risk_se": [mean_and_error(year * 1.0)[1] for year in trajectory.has_failed],
         "cumulative_risk_low": low,
         "cumulative_risk_high": high,
-        "below_b_lim": course.below.mean(axis=1),
-        "tac_not_taken": course.short.mean(axis=1),
+        "below_b_lim": trajectory.below.mean(axis=1),
+        "tac_not_taken": trajectory.short.mean(axis=1),
     }
     return pd.DataFrame({**labels, **columns})
 
 
-def performance(found: Courses) -> pd.DataFrame:
+def performance(found: Trajectories) -> pd.DataFrame:
     rows = []
     for variant, areas in found.items():
-        for area, course in areas.items():
+        for area, trajectory in areas.items():
             row: dict[str, object] = {"variant": variant, "area": area}
-            for name in course.by_member:
-                row[name], row[f"{name}_se"] = course.measure(name)
-            rows.append(row | {"b_lim_t": course.b_lim, "members": course.members})
+            for name in trajectory.by_member:
+                row[name], row[f"{name}_se"] = trajectory.measure(name)
+            rows.append(row | {"b_lim_t": trajectory.b_lim, "members": trajectory.members})
     return pd.DataFrame(rows)
 
 
-def differences(found: Courses) -> pd.DataFrame:
+def differences(found: Trajectories) -> pd.DataFrame:
     pairs = list(itertools.combinations(found, 2))
     rows = [
-        (variant, against, area, name, *course.change(name, found[against][area]))
+        (variant, against, area, name, *trajectory.change(name, found[against][area]))
         for against, variant in (pairs if len(found) <= _MOST_PAIRED else pairs[: len(found) - 1])
-        for area, course in found[variant].items()
-        if area in found[against] and np.array_equal(course.years, found[against][area].years)
-        for name in course.by_member
+        for area, trajectory in found[variant].items()
+        if area in found[against] and np.array_equal(trajectory.years, found[against][area].years)
+        for name in trajectory.by_member
     ]
     return pd.DataFrame(rows, columns=["variant", "against", "area", "measure", "change", "se"])

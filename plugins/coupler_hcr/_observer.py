@@ -2,34 +2,32 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal
 
 import attrs
 import numpy as np
 
-from coupler import InputError, Link, Next, Random, parameter, suggest
-from coupler_hcr._areas import ByArea, areas_in, by_area, observed
-from coupler_hcr._noise import Deviations, lognormal, persisting
+from coupler import Contents, InputError, Link, Next, Promises, Random, parameter, suggest
+from coupler_hcr._areas import areas_in, observed, require, setting_by_area
 from coupler_interfaces import (
     Array,
     Biomass,
     Census,
     Classes,
     Habitat,
+    Observable,
     Observation,
     StockState,
     StockSummary,
+    Totals,
     Year,
 )
+from coupler_methods import ByArea, Deviations, lognormal, persisting
 
 _OF_1_JANUARY = ("tsb", "ssb", "mean_length")
 _OF_A_YEAR = ("catch", "f", "recruits")
 _OTHERS = "others"
-
-
-class Truth(NamedTuple):
-    areas: list[str]
-    values: dict[str, Array]  # by member and area
+_RUN_EARLIER = "It is last year's, so run the stock in an earlier phase as well."
 
 
 @attrs.frozen
@@ -37,6 +35,12 @@ class Observer:
     """Observe a stock by area with noise, bias and a lag, or perfectly if none is set."""
 
     independent_members: ClassVar[bool] = True
+
+    former_inputs: ClassVar = {
+        "census": ("stock", Census),
+        "biomass": ("stock", Biomass),
+        "state": ("stock", StockState),
+    }
 
     quantities: tuple[str, ...] = parameter(
         ("tsb",), "What is observed: tsb, ssb, mean_length, catch, f, recruits, or a model's own"
@@ -59,7 +63,7 @@ class Observer:
 
     def __attrs_post_init__(self) -> None:
         if not self.quantities or len(set(self.quantities)) < len(self.quantities):
-            cause = "it is empty, or names a quantity twice."
+            cause = "no quantity is listed, or one is listed twice."
             raise InputError(cause, "List each once, such as [tsb, ssb].", parameter="quantities")
         if self.source == "summary" and self.lag == 0:
             cause = "a year's summary holds its catch, so it comes too late for that year's advice."
@@ -79,32 +83,51 @@ class Observer:
             raise InputError(cause, f'Name each, or add "{_OTHERS}: ...".', parameter=setting)
         return np.array([given.get(name, given.get(_OTHERS)) for name in self.quantities])
 
-    def ports(self) -> dict[str, Any]:
+    def ports(self) -> dict[str, object]:
         if self.source == "summary":
             return {"summary": Annotated[StockSummary, Link(lag=self.lag or 1)]}
         lag = self.lag or 0
-        ports: dict[str, Any] = {
-            "census": Annotated[Census | None, Link(lag=lag)],
-            "biomass": Annotated[Biomass | None, Link(lag=lag)],
-            "state": Annotated[StockState | None, Link(lag=lag)],
+        ports: dict[str, object] = {
+            "stock": Annotated[Observable, Link(lag=lag)],
             "habitat": Habitat | None,
         }
         if set(self.quantities) & set(_OF_A_YEAR):
             ports["summary"] = Annotated[StockSummary | None, Link(lag=lag + 1)]
         return ports
 
+    def contents(
+        self, stock: Contents[Observable] | None, summary: Contents[StockSummary] | None
+    ) -> Promises:
+        return {Observation: Contents((stock or summary or Contents()).areas, self.quantities)}
+
+    def check(
+        self, stock: Contents[Observable] | None, summary: Contents[StockSummary] | None
+    ) -> None:
+        for name in self.quantities:
+            if stock is not None and not stock.lacks(name):
+                continue
+            source = summary if stock is None or (summary and name in _OF_A_YEAR) else stock
+            assert source is not None
+            own = [one for one in source.names or () if one in _OF_1_JANUARY]
+            remedy = f'Observe what it has, such as "quantities: [{own[0]}]".' if own else ""
+            is_known = name in StockSummary.quantities
+            source.require(name, remedy=remedy * is_known, parameter="quantities")
+            if source.starts_late:
+                cause = f'"{name}" is last year\'s, and {source.producer} did not run in that year.'
+                raise InputError(cause, _RUN_EARLIER, parameter="quantities")
+
     def start(self) -> Deviations | None:
         return None
 
     def step(
-        self, now: Year, random: Random, errors: Deviations | None, **stock: Any
+        self, now: Year, random: Random, errors: Deviations | None, **sources: Any
     ) -> tuple[Observation, Next[Deviations] | None]:
-        areas, known = _summarised(**stock) if self.source == "summary" else _on_1_january(**stock)
+        areas, known = _truth(**sources)
         for name in self.quantities:
             if name not in known:
                 remedy = suggest(name, known)
                 if name in _OF_A_YEAR and self.source == "state":
-                    remedy = "It is last year's, so run the stock in an earlier phase as well."
+                    remedy = _RUN_EARLIER
                 raise InputError(f'the stock gives no "{name}".', remedy, parameter="quantities")
         cv, bias, autocorrelation = (
             self._by_quantity(setting).repeat(len(areas))
@@ -123,47 +146,18 @@ class Observer:
         return observation, errors
 
 
-def _summarised(summary: StockSummary) -> Truth:
-    values = {name: getattr(summary, name) for name in (*_OF_1_JANUARY, *_OF_A_YEAR)}
-    return Truth(summary.area.tolist(), {k: v for k, v in values.items() if v is not None})
-
-
-def _on_1_january(
-    census: Census | None,
-    biomass: Biomass | None,
-    state: StockState | None,
-    habitat: Habitat | None,
+def _truth(
+    stock: Observable | None = None,
+    habitat: Habitat | None = None,
     summary: StockSummary | None = None,
-) -> Truth:
-    given = {"census": census, "biomass": biomass, "state": state}
-    if len(names := [name for name, message in given.items() if message is not None]) > 1:
-        remedy = f'Keep one of {" and ".join(names)}, as with "inputs: {{{names[0]}: none}}".'
-        raise InputError("several stock models give it their state.", remedy)
-    if census is not None:
-        values = zip(census.quantity.tolist(), census.value.swapaxes(0, 1), strict=True)
-        return Truth(census.area.tolist(), dict(values))
-    last_year = {} if summary is None else _summarised(summary).values
-    flows = {name: values for name, values in last_year.items() if name in _OF_A_YEAR}
-    if biomass is not None:
-        return Truth(biomass.area.tolist(), flows | {"tsb": biomass.tsb})
-    if state is None or habitat is None:
-        cause = "nothing gives a Census, a Biomass, or a StockState with its Habitat."
-        raise InputError(cause, 'Set "summary" to observe last year\'s.', parameter="source")
-    return Truth(habitat.area.tolist(), flows | _totals(state, habitat))
-
-
-def _totals(state: StockState, habitat: Habitat) -> dict[str, Array]:
-    biomass = state.biomass
-    tsb, ssb, fish, length = (
-        habitat.total_by_area(values.sum(axis=2))
-        for values in (
-            biomass,
-            biomass * state.maturity,
-            state.numbers,
-            state.numbers * state.length,
-        )
-    )
-    return {"tsb": tsb, "ssb": ssb, "mean_length": length / np.where(fish > 0, fish, np.nan)}
+) -> Totals:
+    """The stock on 1 January with the flows of the year before, or else that year's summary."""
+    names = StockSummary.quantities if stock is None else _OF_A_YEAR
+    past = {name: value for name in names if (value := getattr(summary, name, None)) is not None}
+    if stock is None:
+        return Totals([] if summary is None else summary.area.tolist(), past)
+    areas, values = stock.totals(habitat)
+    return Totals(areas, past | values)
 
 
 @attrs.frozen
@@ -177,7 +171,7 @@ class Limits:
     def __attrs_post_init__(self) -> None:
         if self.poor > self.good:
             cause = f"{self.poor:g} is above the limit for good, {self.good:g}."
-            raise InputError(cause, "Swap them.", parameter="poor")
+            raise InputError(cause, 'Make "poor" lower than "good".', parameter="poor")
 
 
 @attrs.frozen
@@ -191,12 +185,23 @@ class IndicatorClasses:
     def __attrs_post_init__(self) -> None:
         if not self.limits:
             remedy = "Write, for example, {tsb: {poor: 0.5, good: 2, reference: 5000}}."
-            raise InputError("it is empty.", remedy, parameter="limits")
+            raise InputError("no quantity has limits.", remedy, parameter="limits")
+
+    def contents(self, estimate: Contents[Observation]) -> Promises:
+        return {Classes: Contents(estimate.areas, self.limits)}
+
+    def check(self, estimate: Contents[Observation]) -> None:
+        for name, limits in self.limits.items():
+            require(estimate, name)
+            if estimate.areas:
+                setting_by_area(limits.reference, estimate.areas, "limits")
 
     def step(self, now: Year, estimate: Observation) -> Classes:
         areas, grades = areas_in(estimate), []
         for name, limits in self.limits.items():
-            ratio = observed(estimate, name, areas) / by_area(limits.reference, areas, "limits")
+            ratio = observed(estimate, name, areas) / setting_by_area(
+                limits.reference, areas, "limits"
+            )
             grade = (ratio > limits.good).astype(float) - (ratio < limits.poor)
             grades.append(np.where(np.isnan(ratio), np.nan, grade))
         return Classes(

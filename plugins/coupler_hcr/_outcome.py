@@ -7,8 +7,8 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from coupler import InputError, Phase, parameter, trait
-from coupler_hcr._areas import ByArea, by_area, check_areas
+from coupler import Contents, InputError, Phase, parameter, trait
+from coupler_hcr._areas import check_areas, setting_by_area
 from coupler_interfaces import (
     Array,
     Contract,
@@ -19,6 +19,7 @@ from coupler_interfaces import (
     contract,
     variable,
 )
+from coupler_methods import ByArea
 
 #: A catch this close to what was asked for counts as taken.
 _TAKEN = 1 - 1e-6
@@ -58,20 +59,32 @@ class Performance:
         0, "First years whose biomass is not held against B_lim", units="year", range=(0, None)
     )
 
-    def check(self, habitat: Habitat | None, phase: Phase) -> None:
-        check_areas(self, habitat)
+    def check(self, stock: Contents[StockSummary], habitat: Habitat | None, phase: Phase) -> None:
+        check_areas(self, stock.areas, habitat)
+        stock.require(self.biomass, remedy=self._other_biomass, parameter="biomass")
         if self.grace_years >= len(phase.years):
             cause = f'phase "{phase.name}" has {len(phase.years)} years, so none would be judged.'
             raise InputError(cause, "Give fewer, or a longer phase.", parameter="grace_years")
 
+    @property
+    def _other_biomass(self) -> str:
+        other = "ssb" if self.biomass == "tsb" else "tsb"
+        return f'Set "biomass: {other}", and give b_lim as {other.upper()}.'
+
     def step(self, now: Year, stock: StockSummary, fishing: Fishing | None) -> Outcome:
         areas, biomass = stock.area.tolist(), getattr(stock, self.biomass)
         if biomass is None:
-            remedy = 'Set "tsb", and give b_lim as total biomass.'
-            raise InputError("the stock model gives no SSB.", remedy, parameter="biomass")
-        asked = 0 if fishing is None or fishing.catch is None else fishing.catch_for(areas)
+            cause = f"the stock model gives no {self.biomass.upper()}."
+            raise InputError(cause, self._other_biomass, parameter="biomass")
+        asked = np.zeros(stock.catch.shape[1:])[None]
+        if fishing is not None and fishing.f is None:
+            # In a model of several stocks, the fishing may name only some.
+            named = [area for area in areas if fishing.area is None or area in fishing.area]
+            catches = np.nansum(fishing.by_fleet(named)[1], axis=2)
+            asked = asked.repeat(len(catches), axis=0)
+            asked[:, [areas.index(area) for area in named]] = catches
         points = {
-            name: by_area(value, areas, name)
+            name: setting_by_area(value, areas, name)
             for name in ("b_lim", "b_msy", "f_msy")
             if (value := getattr(self, name)) is not None
         }

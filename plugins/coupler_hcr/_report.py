@@ -12,11 +12,13 @@ from coupler import Results
 from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, panels, tonnes
 from coupler_hcr import _figures as figures
 from coupler_hcr._assumptions import assumptions
-from coupler_hcr._measures import Courses, courses, performance
+from coupler_hcr._drivers import DriverGenerator, DriverTable, OceanDriver
+from coupler_hcr._measures import Trajectories, performance, trajectories
 from coupler_hcr._sentences import compared, described, is_comparable, percent
+from coupler_hcr._studies import ResponseTables, TuningTables
 from coupler_interfaces import Advice, Environment
 
-_DRIVERS = ("driver-table", "driver-generator", "ocean-driver")
+_DRIVERS = (DriverTable, DriverGenerator, OceanDriver)
 _MEANINGS = (
     "Prob1 is the mean yearly chance of being below B_lim, Prob2 the chance of being below it at "
     "least once, and Prob3 the highest yearly chance. Cumulative risk also counts a TAC that could "
@@ -27,21 +29,22 @@ _TOTALS = " All areas together are held against the sum of their B_lim, which ca
 
 
 def sections(results: Results) -> Iterator[Section]:
-    if found := courses(results):
+    if found := trajectories(results):
         yield _performance(found)
     elif results.recordings(Advice):
         text = 'For risk, yield and stability, add "{use: performance, b_lim: ...}" to the phase.'
         yield Section("Harvest rules", [text], order=8)
     if len(assumed := assumptions(results)):
         yield _assumptions(assumed)
-    if (trials := results.table("tuning")) is not None:
+    # Several studies of one kind share a section, in which the setting tells them apart.
+    if trials := [one.tuning for one in results.kept(TuningTables).values()]:
         yield _tuning(trials)
-    if (curves := results.table("response")) is not None:
+    if curves := [one.response for one in results.kept(ResponseTables).values()]:
         yield _response(curves)
     yield from _drivers(results)
 
 
-def _performance(found: Courses) -> Section:
+def _performance(found: Trajectories) -> Section:
     first = next(iter(found))
     findings = []
     for variant, areas in list(found.items())[: figures.MOST_DRAWN]:
@@ -94,9 +97,13 @@ def _assumptions(table: pd.DataFrame) -> Section:
     return Section("What the rules assume", [Table("rule_assumptions", caption, table)], order=60)
 
 
-def _tuning(trials: pd.DataFrame) -> Section:
+def _by_setting(tables: list[pd.DataFrame]) -> list[tuple[str, pd.DataFrame]]:
+    return [group for table in tables for group in table.groupby("setting", sort=False)]
+
+
+def _tuning(trials: list[pd.DataFrame]) -> Section:
     blocks: list[Finding | Figure] = []
-    for number, (setting, rows) in enumerate(trials.groupby("setting", sort=False)):
+    for number, (setting, rows) in enumerate(_by_setting(trials)):
         tried, limit = rows[rows["role"] != "confirmation"], rows["risk_limit"].iloc[0]
         size, unit = mass_unit(tried["yield_t"].max())
         figure, axes = panels(2)
@@ -137,9 +144,9 @@ def _tuned(setting: str, rows: pd.DataFrame, limit: float) -> str:
     return text
 
 
-def _response(curves: pd.DataFrame) -> Section:
+def _response(curves: list[pd.DataFrame]) -> Section:
     blocks = []
-    for number, (setting, rows) in enumerate(curves.groupby("setting", sort=False)):
+    for number, (setting, rows) in enumerate(_by_setting(curves)):
         figure, axes = panels(2)
         for panel, (name, curve) in zip(axes, rows.groupby("quantity", sort=False), strict=True):
             size, unit = mass_unit(curve["q90"].max())
@@ -158,7 +165,7 @@ def _drivers(results: Results) -> Iterator[Section]:
     variant = results.variants[0]
     series: dict[str, dict[int, dict[str, object]]] = {}
     for recording in results.recordings(Environment, variant=variant):
-        for period, message in recording.items() if recording.use in _DRIVERS else ():
+        for period, message in recording.items() if recording.is_from(*_DRIVERS) else ():
             for name in message.indicator.tolist():
                 series.setdefault(name, {})[period.year] = dict(figures.spread(message[name]))
     if not series:

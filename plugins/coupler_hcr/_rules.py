@@ -7,9 +7,13 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from coupler import InputError, Next, parameter, trait, warn
-from coupler_hcr._areas import ByArea, areas_in, by_area, check_areas, holds, observed
+from coupler import Contents, InputError, Next, Promises, parameter, trait, warn
+from coupler_hcr._areas import areas_in, check_areas, holds, observed, require, setting_by_area
 from coupler_interfaces import Advice, Array, Habitat, Memory, Observation, Year, contract, variable
+from coupler_methods import ByArea
+
+_OR_OTHER_BIOMASS = '. For a stock model that has only SSB, set "biomass: ssb" in this rule'
+_OR_MATURE_SHARE = ', or set "mature_share" to take it from TSB'
 
 
 @contract
@@ -36,16 +40,27 @@ class _BiomassRule:
     unobserved: Literal["hold", "close", "refuse"] = parameter(
         "hold", "An area with no estimate keeps last year's TAC, is closed, or stops the run"
     )
+    biomass: Literal["tsb", "ssb"] = parameter(
+        "tsb", "The biomass that is fished. Use ssb for a stock model that has no other"
+    )
+
+    def fished(self, estimate: Observation, areas: list[str]) -> Array:
+        """The estimated biomass that the catch is a share of, by member and area."""
+        return observed(estimate, self.biomass, areas, _OR_OTHER_BIOMASS)
 
     def tac(self, estimate: Observation, areas: list[str]) -> Array:
         """By member and area, with NaN where the estimate is."""
         raise NotImplementedError
 
     def setting(self, name: str, areas: list[str]) -> Array:
-        return by_area(getattr(self, name), areas, name)
+        return setting_by_area(getattr(self, name), areas, name)
 
-    def check(self, habitat: Habitat | None) -> None:
-        check_areas(self, habitat)
+    def contents(self, estimate: Contents[Observation]) -> Promises:
+        return {Advice: Contents(estimate.areas)}
+
+    def check(self, estimate: Contents[Observation], habitat: Habitat | None) -> None:
+        check_areas(self, estimate.areas, habitat)
+        require(estimate, self.biomass, _OR_OTHER_BIOMASS)
 
     def start(self) -> LastTac | None:
         return None
@@ -74,7 +89,7 @@ class _BiomassRule:
 
 @attrs.frozen
 class HarvestRate(_BiomassRule):
-    """Advise a share of the estimated total biomass, and less of it below a trigger."""
+    """Advise a share of the estimated biomass, and less of it below a trigger."""
 
     rate: ByArea = parameter(0.2, "Share of TSB to catch", range=(0, 1))
     trigger: ByArea = parameter(
@@ -82,9 +97,9 @@ class HarvestRate(_BiomassRule):
     )
 
     def tac(self, estimate: Observation, areas: list[str]) -> Array:
-        tsb = observed(estimate, "tsb", areas)
-        rate = self.setting("rate", areas) * ramp(tsb, self.setting("trigger", areas))
-        return np.asarray(rate * tsb)
+        biomass = self.fished(estimate, areas)
+        rate = self.setting("rate", areas) * ramp(biomass, self.setting("trigger", areas))
+        return np.asarray(rate * biomass)
 
 
 @attrs.frozen
@@ -99,7 +114,7 @@ class _FRule(_BiomassRule):
         raise NotImplementedError
 
     def tac(self, estimate: Observation, areas: list[str]) -> Array:
-        fishable = self.setting("fishable_share", areas) * observed(estimate, "tsb", areas)
+        fishable = self.setting("fishable_share", areas) * self.fished(estimate, areas)
         return np.asarray(fishable * -np.expm1(-self.target(estimate, areas)))
 
 
@@ -123,11 +138,17 @@ class IcesRule(_FRule):
         "SSB over TSB, as assumed where SSB is not observed", default=None, range=(0, 1)
     )
 
+    def check(self, estimate: Contents[Observation], habitat: Habitat | None) -> None:
+        super().check(estimate, habitat)
+        estimate.use("ssb")
+        if self.mature_share is None:
+            require(estimate, "ssb", _OR_MATURE_SHARE)
+
     def target(self, estimate: Observation, areas: list[str]) -> Array:
         if holds(estimate, "ssb") or self.mature_share is None:
-            ssb = observed(estimate, "ssb", areas, ', or set "mature_share" to take it from TSB')
+            ssb = observed(estimate, "ssb", areas, _OR_MATURE_SHARE)
         else:
-            ssb = self.setting("mature_share", areas) * observed(estimate, "tsb", areas)
+            ssb = self.setting("mature_share", areas) * self.fished(estimate, areas)
         return np.asarray(self.setting("f", areas) * ramp(ssb, self.setting("trigger", areas)))
 
 
@@ -142,7 +163,7 @@ class Escapement(_FRule):
     )
 
     def target(self, estimate: Observation, areas: list[str]) -> Array:
-        unfished = self.setting("carry_over", areas) * observed(estimate, "tsb", areas)
+        unfished = self.setting("carry_over", areas) * self.fished(estimate, areas)
         f = np.log(np.maximum(unfished / self.setting("escapement", areas), 1))
         return np.asarray(np.minimum(f, self.setting("f_cap", areas)))
 
@@ -157,8 +178,11 @@ class ConstantCatch:
         help="The TAC of a stock with one area, or of each area by name", units="t", range=(0, None)
     )
 
+    def contents(self) -> Promises:
+        return {Advice: Contents(self.tac if isinstance(self.tac, dict) else ())}
+
     def check(self, habitat: Habitat | None) -> None:
-        check_areas(self, habitat)
+        check_areas(self, None, habitat)
 
     def step(self, now: Year) -> Advice:
         if isinstance(self.tac, dict):

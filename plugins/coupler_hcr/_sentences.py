@@ -7,13 +7,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from coupler.report import mass_unit, tonnes
-from coupler_hcr._measures import Course, each_area, whole, wilson
+from coupler_hcr._measures import Trajectory, each_area, whole, wilson
 
 #: A difference of fewer standard errors than this is not called one.
 _CLEAR = 2
 #: A TAC is taken to about this share, so smaller differences are rounding.
 _ROUNDING = 1e-6
-Areas = Mapping[str, Course]
+Areas = Mapping[str, Trajectory]
 
 
 def percent(share: float) -> str:
@@ -23,18 +23,19 @@ def percent(share: float) -> str:
 
 def described(areas: Areas) -> str:
     """One variant in full, in words that also say what the measures mean."""
-    course, is_split = whole(areas), len(areas) > 1
+    trajectory, is_split = whole(areas), len(areas) > 1
     catch, variability, risk = (
-        course.measure(name)[0] for name in ("yield_t", "yield_variability", "cumulative_risk")
+        trajectory.measure(name)[0] for name in ("yield_t", "yield_variability", "cumulative_risk")
     )
     text = f"the mean catch is {tonnes(catch)} a year"
     if not np.isnan(variability):
         text += f" and changes by {percent(variability)} from year to year"
-    low, high = (percent(float(end)) for end in wilson(np.array(risk), course.members))
-    since = f"{course.years[course.grace_years]}-{course.years[-1]}"
+    low, high = (percent(float(end)) for end in wilson(np.array(risk), trajectory.members))
+    since = f"{trajectory.years[trajectory.grace_years]}-{trajectory.years[-1]}"
     text += (
-        f". The risk that {'total ' * is_split}{course.biomass_name} falls below B_lim in {since}, "
-        f"or that a TAC cannot be taken, is {percent(risk)} (95% interval {low} to {high})."
+        f". The risk that {'total ' * is_split}{trajectory.biomass_name} falls below B_lim in "
+        f"{since}, or that a TAC cannot be taken, is {percent(risk)} "
+        f"(95% interval {low} to {high})."
     )
     worst, prob3 = riskiest(areas)
     if is_split and not prob3:
@@ -46,31 +47,33 @@ def described(areas: Areas) -> str:
 
 
 def is_comparable(ours: Areas, theirs: Areas) -> bool:
-    course, first = whole(ours), whole(theirs)
-    return np.array_equal(course.years, first.years) and min(course.members, first.members) > 1
+    trajectory, first = whole(ours), whole(theirs)
+    return (
+        np.array_equal(trajectory.years, first.years) and min(trajectory.members, first.members) > 1
+    )
 
 
 def compared(ours: Areas, theirs: Areas) -> str:
     """A variant's measures, each with its change from another's."""
-    course, first = whole(ours), whole(theirs)
+    trajectory, first = whole(ours), whole(theirs)
     catch, variability, risk = (
-        course.measure(name)[0] for name in ("yield_t", "yield_variability", "cumulative_risk")
+        trajectory.measure(name)[0] for name in ("yield_t", "yield_variability", "cumulative_risk")
     )
     worst, prob3 = riskiest(ours)
     where = f" in area {worst}" * (len(ours) > 1 and prob3 > 0)
     clauses = [
-        f"catch {tonnes(catch)} ({_change(course, first, 'yield_t')})",
-        f"risk {percent(risk)} ({_change(course, first, 'cumulative_risk')})",
+        f"catch {tonnes(catch)} ({_change(trajectory, first, 'yield_t')})",
+        f"risk {percent(risk)} ({_change(trajectory, first, 'cumulative_risk')})",
         f"Prob3 {percent(prob3)}{where} "
         f"({_change(ours[worst], theirs[riskiest(theirs)[0]], 'prob3')})",
     ]
-    if not np.isnan(course.change("yield_variability", first)[1]):
-        change = _change(course, first, "yield_variability")
+    if not np.isnan(trajectory.change("yield_variability", first)[1]):
+        change = _change(trajectory, first, "yield_variability")
         clauses.insert(1, f"yearly change {percent(variability)} ({change})")
     return f"{', '.join(clauses)}.{_remarks(ours)}"
 
 
-def _change(ours: Course, theirs: Course, measure: str) -> str:
+def _change(ours: Trajectory, theirs: Trajectory, measure: str) -> str:
     change, error = ours.change(measure, theirs)
     is_catch = measure == "yield_t"
     if abs(change) + error <= _ROUNDING * (theirs.measure(measure)[0] if is_catch else 1):
@@ -83,11 +86,13 @@ def _change(ours: Course, theirs: Course, measure: str) -> str:
 
 
 def _remarks(areas: Areas) -> str:
-    course, text = whole(areas), ""
-    if course.measure("cumulative_risk")[0] and not course.measure("prob2")[0]:
+    trajectory, text = whole(areas), ""
+    if trajectory.measure("cumulative_risk")[0] and not trajectory.measure("prob2")[0]:
         text += " All of that risk is from TACs that could not be taken."
     if areas[riskiest(areas)[0]].is_riskiest_at_start:
-        text += f" Prob3 is that of {course.years[0]}, before the rule has acted: see grace_years."
+        text += (
+            f" Prob3 is that of {trajectory.years[0]}, before the rule has acted: see grace_years."
+        )
     return text
 
 
@@ -104,5 +109,5 @@ def riskiest(areas: Areas) -> tuple[str, float]:
 
 
 def _highest(areas: Areas, measure: str) -> tuple[str, float]:
-    values = {area: course.measure(measure)[0] for area, course in each_area(areas).items()}
+    values = {area: trajectory.measure(measure)[0] for area, trajectory in each_area(areas).items()}
     return max(values.items(), key=lambda item: item[1])

@@ -8,13 +8,25 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, Results, parameter, warn
+from coupler import Changes, Experiment, InputError, Results, StudyTables, parameter, warn
 from coupler_hcr._outcome import Outcome
 
 if TYPE_CHECKING:
-    from coupler_hcr._measures import Course
+    import pandas as pd
+
+    from coupler_hcr._measures import Trajectory
 
 Row = dict[str, Any]
+
+
+@attrs.frozen(eq=False)
+class TuningTables(StudyTables):
+    tuning: pd.DataFrame
+
+
+@attrs.frozen(eq=False)
+class ResponseTables(StudyTables):
+    response: pd.DataFrame
 
 
 @attrs.frozen
@@ -41,18 +53,13 @@ class _Scan:
     def values(self) -> list[float]:
         return [_tidy(value) for value in np.linspace(self.low, self.high, self.levels)]
 
-    def changes(self, value: float) -> dict[str, Any]:
-        return self.set | {self.setting: value}
+    def changes(self, value: float) -> Changes:
+        return Changes(self.set | {self.setting: value})
 
-    def keep(self, experiment: Experiment, name: str, rows: Sequence[Row]) -> None:
-        """Several studies of one kind share a table, in which the setting tells them apart."""
+    def table(self, rows: Sequence[Row]) -> pd.DataFrame:
         import pandas as pd
 
-        table, earlier = pd.DataFrame(rows), experiment.results.table(name)
-        table.insert(0, "setting", self.setting)
-        if earlier is not None:
-            table = pd.concat([earlier[earlier["setting"] != self.setting], table])
-        experiment.table(name, table)
+        return pd.DataFrame([{"setting": self.setting} | row for row in rows])
 
 
 @attrs.frozen
@@ -82,10 +89,10 @@ class Tuning(_Scan):
                 warn(f"The best {self.setting} is at the end of its range. Try a wider one.")
             if self.confirm:
                 # The best of many noisy trials tends to look safer than it is.
-                again = experiment.trial(self.changes(best) | {"seed": experiment.seed + 1})
+                again = experiment.trial(self.changes(best).seed(experiment.seed + 1))
                 rows.append(self._row(best, again) | {"role": "confirmation"})
             experiment.variant(f"{self.setting}={best:.4g}", self.changes(best))
-        self.keep(experiment, "tuning", rows)
+        experiment.keep(TuningTables(self.table(rows)))
 
     def _row(self, value: float, trial: Results) -> Row:
         from coupler_hcr._measures import whole
@@ -109,17 +116,20 @@ class Response(_Scan):
         rows = []
         trials = experiment.trials([self.changes(value) for value in self.values])
         for value, trial in zip(self.values, trials, strict=True):
-            course = whole(_judged(trial))
-            about = {"value": value, "years": len(course.years), "f": course.f.mean()}
-            for name, series in (("Catch", course.catch), (course.biomass_name, course.biomass)):
+            trajectory = whole(_judged(trial))
+            about = {"value": value, "years": len(trajectory.years), "f": trajectory.f.mean()}
+            for name, series in (
+                ("Catch", trajectory.catch),
+                (trajectory.biomass_name, trajectory.biomass),
+            ):
                 rows.append(about | {"quantity": name} | spread(series[-1]))
-        self.keep(experiment, "response", rows)
+        experiment.keep(ResponseTables(self.table(rows)))
 
 
-def _judged(trial: Results) -> dict[str, Course]:
-    from coupler_hcr._measures import courses
+def _judged(trial: Results) -> dict[str, Trajectory]:
+    from coupler_hcr._measures import trajectories
 
-    found = list(courses(trial).values())
+    found = list(trajectories(trial).values())
     if len(found) != 1:
         cause = f'{len(found)} "performance" components are recorded in the managed phase.'
         raise InputError(cause, "Record exactly one.")

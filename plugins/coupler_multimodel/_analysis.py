@@ -15,6 +15,7 @@ from coupler_multimodel import _posterior
 from coupler_multimodel._emulator import HALF_WIDTH, Emulator
 from coupler_multimodel._evidence import Evidence, Runs
 from coupler_multimodel._fit import EnsembleFit, simulator_fields, thinned
+from coupler_multimodel._kept import EnsembleTables
 from coupler_multimodel._longterm import LongTerm, warn_of_disagreement
 from coupler_multimodel._sampling import sample
 from coupler_multimodel._settings import Priors, Sampler
@@ -36,7 +37,9 @@ def analyse(
     with threadpool_limits(1):
         fields = simulator_fields(evidence) | {"b_lim": b_lim, "reference_f": reference_f}
         if evidence.designs:
-            experiment.table("emulator", _emulator_checks(evidence, fields["length_scale"]))
+            experiment.keep(
+                EnsembleTables(emulator=_emulator_checks(evidence, fields["length_scale"]))
+            )
         draws, statistics = sample(StateSpace(evidence, priors), sampler, experiment.seed)
         posterior = _posterior.labelled(draws, evidence)
         summary = _posterior.summary(posterior, evidence)
@@ -46,9 +49,9 @@ def analyse(
         if (saved := experiment.file("fit.nc")) and (other := experiment.file("posterior.nc")):
             fit.to_netcdf(saved)
             _posterior.save_for_arviz(other, posterior, statistics)
-        experiment.table("posterior", summary)
-        experiment.table("sampler", health)
-        experiment.table("ensemble_ssb", _paths(evidence, draws["truth"]))
+        experiment.keep(EnsembleTables(posterior=summary))
+        experiment.keep(EnsembleTables(sampler=health))
+        experiment.keep(EnsembleTables(ensemble_ssb=_paths(evidence, draws["truth"])))
         long_term = LongTerm(fit)
         _keep_outlook(experiment, long_term)
     return posterior, long_term
@@ -67,7 +70,8 @@ def _keep_outlook(experiment: Experiment, long_term: LongTerm) -> None:
         tables["risk_by_f"] = curves[is_varied]
     for name, table in tables.items():
         warn_of_disagreement(table, name)
-        experiment.table(name, table.drop(columns="scenario").reset_index(drop=True))
+        kept = table.drop(columns="scenario").reset_index(drop=True)
+        experiment.keep(EnsembleTables(**{name: kept}))
 
 
 def _paths(evidence: Evidence, truth: Array) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from coupler_interfaces import Array
 
 
 @attrs.frozen(eq=False)
-class Series:
+class LogSsb:
     """Log SSB by year and species, with NaN where there is none, and its error's covariance."""
 
     species: tuple[str, ...]
@@ -30,8 +30,8 @@ class Runs:
 class Evidence:
     """The assessments name the species. `unseen` are runs that only test the emulators."""
 
-    assessments: Series
-    simulators: dict[str, Series]
+    assessments: LogSsb
+    simulators: dict[str, LogSsb]
     designs: dict[str, Runs] = attrs.Factory(dict)
     unseen: dict[str, Runs] = attrs.Factory(dict)
 

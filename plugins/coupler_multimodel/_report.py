@@ -2,35 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from coupler import Results
-from coupler.report import COLOURS, Figure, Finding, Section, Table, panels, tonnes
+from coupler.report import COLOURS, Block, Figure, Finding, Section, Table, panels, tonnes
+from coupler_multimodel._kept import EnsembleTables
 from coupler_multimodel._longterm import SOURCES
 from coupler_multimodel._settings import GOOD_R_HAT
 
-Block = str | Finding | Table | Figure
 _MOST_FINDINGS = 3
 
 
-def sections(results: Results) -> list[Section]:
-    def blocks(*parts: tuple[str, Any]) -> list[Block]:
-        tables = [(results.table(name), describe) for name, describe in parts]
+def sections(kept: EnsembleTables) -> list[Section]:
+    def blocks(
+        *parts: tuple[pd.DataFrame | None, Callable[[pd.DataFrame], Iterable[Block]]],
+    ) -> list[Block]:
         return [
-            block for table, describe in tables if table is not None for block in describe(table)
+            block for table, describe in parts if table is not None for block in describe(table)
         ]
 
-    long_term = [("long_term_ssb", _outlook), ("risk_by_f", _curves), ("scenario_risk", _scenarios)]
-    fit = [("ensemble_ssb", _paths), ("ensemble_twin", _twin), ("sampler", _health)]
+    risk = blocks(
+        (kept.long_term_ssb, _outlook), (kept.risk_by_f, _curves), (kept.scenario_risk, _scenarios)
+    )
+    fit = blocks(
+        (kept.ensemble_ssb, _paths),
+        (kept.ensemble_twin, _twin),
+        (kept.sampler, _health),
+        (kept.posterior, _posterior),
+    )
     found = [
-        Section("Long-term SSB and risk", blocks(*long_term), 4),
-        Section("The multi-model ensemble", blocks(*fit, ("posterior", _posterior)), 5),
-        Section("The emulators", blocks(("emulator", _emulators)), 6),
+        Section("Long-term SSB and risk", risk, 4),
+        Section("The multi-model ensemble", fit, 5),
+        Section("The emulators", blocks((kept.emulator, _emulators)), 6),
     ]
     return [section for section in found if section.blocks]
 

@@ -12,6 +12,7 @@ import numpy as np
 from coupler import Experiment, InputError, parameter, warn
 from coupler_interfaces import Array, ContractError
 from coupler_multimodel._fit import EnsembleFit
+from coupler_multimodel._kept import EnsembleTables
 from coupler_multimodel._settings import GOOD_R_HAT, require_extra
 from coupler_multimodel._tables import TableFile, check_species, in_order, read_scenarios
 
@@ -99,4 +100,6 @@ class MultimodelRisk:
         fit = self._fit()
         labels, f = self._labelled_scenarios(fit)
         table = risk_table(fit, f)
-        experiment.table("scenario_risk", table.assign(scenario=labels[table["scenario"] - 1]))
+        experiment.keep(
+            EnsembleTables(scenario_risk=table.assign(scenario=labels[table["scenario"] - 1]))
+        )

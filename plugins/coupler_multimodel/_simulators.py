@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, Results, note, parameter, suggest, warn
+from coupler import Changes, Experiment, InputError, Results, note, parameter, suggest, warn
 from coupler_interfaces import Array, Fishing, Observation, StockSummary
-from coupler_multimodel._evidence import Runs, Series
+from coupler_multimodel._evidence import LogSsb, Runs
 
 _BATCH = 25  # members of one trial: few enough to stay in the processor's cache
 _COLLAPSE = 1e-3  # of a simulator's lowest SSB in the config's own run
@@ -41,7 +40,7 @@ class Design:
         return self.f[0] + unit * (self.f[1] - self.f[0])
 
 
-def assessed(results: Results, component: str) -> Series:
+def assessed(results: Results, component: str) -> LogSsb:
     """Observed SSB. Σ_y is diagonal, with each species' mean variance of log SSB."""
     own = [one for one in results.recordings(Observation) if one.component == component]
     messages = {period.year: m.select("ssb") for one in own for period, m in one.items()}
@@ -59,7 +58,7 @@ def assessed(results: Results, component: str) -> Series:
             cause = f"the SSB of {name} is missing, is not positive, or has no error."
             raise InputError(cause, f'Correct it, or set "cv" in "{component}".')
     variance = np.nanmean(np.log1p(cv**2), axis=0)
-    return Series(species, np.array(years), np.log(ssb), np.diag(variance))
+    return LogSsb(species, np.array(years), np.log(ssb), np.diag(variance))
 
 
 def _ssb(results: Results, component: str) -> tuple[list[str], Array, Array]:
@@ -117,7 +116,7 @@ class Simulator:
         """Eq. 9, by member and species."""
         return np.asarray(self._log_ssb(results)[-1])
 
-    def series(self, perturbed: Results) -> Series:
+    def series(self, perturbed: Results) -> LogSsb:
         """Σ_k is the covariance over members with perturbed parameters, as a mean over years."""
         log_ssb = self._log_ssb(perturbed)[self._rows]
         deviation = log_ssb - log_ssb.mean(axis=1, keepdims=True)
@@ -127,7 +126,7 @@ class Simulator:
             cause = f'the perturbed runs of "{self.name}" do not vary in every species.'
             raise InputError(cause, 'Give it a "perturb" that makes its members differ.')
         self._warn_if_rough((deviation**2).mean(axis=0))
-        return Series(self.species, self._years, np.log(self._own), covariance)
+        return LogSsb(self.species, self._years, np.log(self._own), covariance)
 
     def _warn_if_rough(self, squares: Array) -> None:
         """A few members that collapse can decide a variance, and so the simulator's weight."""
@@ -141,11 +140,15 @@ class Simulator:
 
 
 def perturbed_run(
-    experiment: Experiment, settings: Mapping[str, Mapping[str, Any]], members: int
-) -> dict[str, Any]:
+    experiment: Experiment, settings: Mapping[str, Mapping[str, object]], members: int
+) -> Changes:
     """The changes that give every phase many members with parameters of their own."""
-    changes = {f"components.{n}.{k}": v for n, own in settings.items() for k, v in own.items()}
-    return changes | {f"phases.{phase.name}.members": members for phase in experiment.phases}
+    changes = Changes()
+    for component, own in settings.items():
+        changes = changes.set(component, own)
+    for phase in experiment.phases:
+        changes = changes.members(phase.name, members)
+    return changes
 
 
 def future_fishery(experiment: Experiment) -> str:
@@ -176,19 +179,15 @@ def design_runs(
 ) -> dict[str, Runs]:
     """Run the last phase once for each row of F. Other stocks keep their F."""
     fishery, phase = future_fishery(experiment), experiment.phases[-1].name
-    held = {stock: [value] for stock, value in reference_f(experiment, species).items()}
-    batches = [f[at : at + _BATCH] for at in range(0, len(f), _BATCH)]
-    changes = [
-        {
-            f"components.{fishery}": {
-                "use": "held-f",
-                "f": held | dict(zip(species, batch.T.tolist(), strict=True)),
-                "inputs": {"past": "none"},
-            },
-            f"phases.{phase}.members": len(batch),
-        }
-        for batch in batches
-    ]
+    held = reference_f(experiment, species)
+
+    def fished_at(batch: Array) -> Changes:
+        by_stock = held | dict(zip(species, batch.T, strict=True))
+        rows = np.column_stack(np.broadcast_arrays(*by_stock.values()))
+        fishing = Fishing(area=np.array(list(by_stock)), f=rows)
+        return Changes().fix(fishery, fishing).members(phase, len(batch)).keep_every_member()
+
+    changes = [fished_at(f[at : at + _BATCH]) for at in range(0, len(f), _BATCH)]
     ends = [[one.long_term(trial) for one in simulators] for trial in experiment.trials(changes)]
     by_simulator = zip(simulators, zip(*ends, strict=True), strict=True)
     return {one.name: Runs(f, np.concatenate(parts)) for one, parts in by_simulator}

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from coupler_interfaces import Array
-from coupler_multimodel._evidence import Evidence, Series
+from coupler_multimodel._evidence import Evidence, LogSsb
 from coupler_multimodel._kalman import Dynamics, Rows
 from coupler_multimodel._settings import Priors
 
@@ -86,7 +86,7 @@ class StateSpace:
         return Rows(np.concatenate(loading), np.concatenate(value), bounds, sum(log_scale))
 
 
-def _whiten(series: Series, loading: Array, year: int) -> tuple[Array, Array, float]:
+def _whiten(series: LogSsb, loading: Array, year: int) -> tuple[Array, Array, float]:
     values = series.log_ssb[series.years == year].ravel()
     seen = np.flatnonzero(~np.isnan(values))
     if not len(seen):

@@ -9,10 +9,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, note, parameter, suggest
+from coupler import Changes, Experiment, InputError, note, parameter, suggest
 from coupler_interfaces import Contract, Observation, StockSummary
 from coupler_multimodel import _simulators
-from coupler_multimodel._evidence import Evidence, Runs, Series
+from coupler_multimodel._evidence import Evidence, LogSsb, Runs
 from coupler_multimodel._settings import Priors, Sampler, require_extra
 from coupler_multimodel._simulators import Design, Simulator
 from coupler_multimodel._tables import (
@@ -36,7 +36,7 @@ class Tables:
     log: bool = parameter(False, "Whether the SSB is given as its natural log")
     credit: str | None = parameter(None, "Who made it, for the report")
 
-    def series(self) -> Series:
+    def series(self) -> LogSsb:
         return read_series(self.ssb, self.covariance, self.log)
 
 
@@ -80,7 +80,11 @@ class Multimodel:
     def __attrs_post_init__(self) -> None:
         if not self.simulators or set(self.simulators) & set(_RESERVED):
             remedy = f"Name at least one, and none of them {' or '.join(_RESERVED)}."
-            raise InputError("these cannot be the simulators.", remedy, parameter="simulators")
+            raise InputError(
+                "no simulator is listed, or one has a reserved name.",
+                remedy,
+                parameter="simulators",
+            )
         if self.f and self._perturbations:
             cause = "the future's F is that of the last phase."
             raise InputError(cause, "Leave this setting out.", parameter="f")
@@ -107,6 +111,9 @@ class Multimodel:
         if isinstance(self.assessments, str):
             names = [phase.name for phase in experiment.phases]
             _must_give(experiment, names, self.assessments, Observation, "assessments")
+            phase = next(n for n in names if self.assessments in experiment.components(n))
+            seen = experiment.contents(phase, self.assessments, Observation)
+            seen.require("ssb", remedy="Give it an assessment with SSB.", parameter="assessments")
             for simulator in self._tabled.values():
                 simulator.series()
         else:
@@ -123,10 +130,13 @@ class Multimodel:
             raise InputError(cause, "Remove the config's members.")
         for name in self._perturbations:
             _must_give(experiment, [experiment.phases[-1].name], name, StockSummary, "simulators")
+            summary = experiment.contents(experiment.phases[-1].name, name, StockSummary)
+            remedy = "The ensemble combines SSB, so choose a model that has it."
+            summary.require("ssb", remedy=remedy, parameter="simulators")
         _simulators.future_fishery(experiment)
         experiment.changed(self._perturbed(experiment))
 
-    def _perturbed(self, experiment: Experiment) -> dict[str, Any]:
+    def _perturbed(self, experiment: Experiment) -> Changes:
         return _simulators.perturbed_run(experiment, self._perturbations, self.perturbed_runs)
 
     def run(self, experiment: Experiment) -> None:
@@ -148,7 +158,7 @@ class Multimodel:
             reference = np.array([held[one] for one in species])
         analyse(experiment, evidence, self.priors, self.sampler, b_lim, reference)
 
-    def _from_tables(self, observed: Series) -> Evidence:
+    def _from_tables(self, observed: LogSsb) -> Evidence:
         species, simulators, designs = observed.species, {}, {}
         for name, source in self._tabled.items():
             series = simulators[name] = _sorted(name, source.series(), species)
@@ -182,13 +192,13 @@ class Multimodel:
 def _must_give(
     experiment: Experiment, phases: Sequence[str], name: str, kind: type[Contract], setting: str
 ) -> None:
-    givers = [one for phase in phases for one in experiment.components(phase, gives=kind)]
-    if name not in givers:
+    producers = [one for phase in phases for one in experiment.components(phase, gives=kind)]
+    if name not in producers:
         cause = f'no component "{name}" gives {kind.__name__} in {" or ".join(phases)}.'
-        raise InputError(cause, suggest(name, givers), parameter=setting)
+        raise InputError(cause, suggest(name, producers), parameter=setting)
 
 
-def _check_modelled(species: Sequence[str], simulators: Iterable[Series | Simulator]) -> None:
+def _check_modelled(species: Sequence[str], simulators: Iterable[LogSsb | Simulator]) -> None:
     modelled = {one for simulator in simulators for one in simulator.species}
     if lacking := [one for one in species if one not in modelled]:
         cause = f"no simulator has {', '.join(lacking)}."
@@ -201,7 +211,7 @@ def _check_size(runs: int, species: int, setting: str) -> None:
         raise InputError(cause, f"Give at least {fewest}.", parameter=setting)
 
 
-def _sorted(name: str, series: Series, species: Sequence[str]) -> Series:
+def _sorted(name: str, series: LogSsb, species: Sequence[str]) -> LogSsb:
     """A simulator's series with its species in the order of the assessments."""
     for one in series.species:
         if one not in species:
@@ -209,4 +219,4 @@ def _sorted(name: str, series: Series, species: Sequence[str]) -> Series:
             raise InputError(cause, suggest(one, species), parameter="simulators")
     order = np.argsort([species.index(one) for one in series.species])
     names = tuple(series.species[n] for n in order)
-    return Series(names, series.years, series.log_ssb[:, order], series.covariance[order][:, order])
+    return LogSsb(names, series.years, series.log_ssb[:, order], series.covariance[order][:, order])

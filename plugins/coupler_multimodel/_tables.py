@@ -11,7 +11,7 @@ import numpy as np
 from coupler import InputError, parameter, suggest
 from coupler.tables import Column, Table, TableOptions, fold, read_table
 from coupler_interfaces import Array
-from coupler_multimodel._evidence import Runs, Series
+from coupler_multimodel._evidence import LogSsb, Runs
 
 _LARGEST_LOG = 30  # far more tonnes than the seas hold
 
@@ -38,9 +38,11 @@ def _open(source: Path | TableFile) -> Table:
 def _log_ssb(column: Column, is_log: bool, missing: bool) -> Array:
     values = column.numbers(unit=None if is_log else "t", missing=missing)
     if np.isnan(values).all():
-        raise column.error(None, "it holds no values.", "Remove the column.")
+        raise column.error(None, "the table holds no values.", "Remove the column.")
     for row in np.flatnonzero(values > _LARGEST_LOG if is_log else values <= 0).tolist():
-        cause = "this is too large for a log." if is_log else "SSB must be above 0."
+        cause = (
+            "this value is too large to be the log of an SSB." if is_log else "SSB must be above 0."
+        )
         raise column.error(row, cause, 'Check the setting "log".')
     if not is_log and np.nanmax(values) < _LARGEST_LOG:
         cause = f"SSB never reaches {_LARGEST_LOG} t, so these look like logs or another unit."
@@ -56,7 +58,7 @@ def _refuse_repeats(column: Column, values: Sequence[object], what: str) -> None
         seen.add(value)
 
 
-def read_series(ssb: Path | TableFile, covariance: Path | TableFile, is_log: bool) -> Series:
+def read_series(ssb: Path | TableFile, covariance: Path | TableFile, is_log: bool) -> LogSsb:
     """Years down, in a column `year` or as row names, and species across."""
     table = _open(ssb)
     dated = table.find("year") or table.row_names or table.column("year")
@@ -68,7 +70,7 @@ def read_series(ssb: Path | TableFile, covariance: Path | TableFile, is_log: boo
         raise table.error(None, "there must be one column for each species.", "Check the headers.")
     values = np.column_stack([_log_ssb(column, is_log, missing=True) for column in columns])
     order = np.argsort(years)
-    return Series(species, years[order], values[order], _covariance(_open(covariance), species))
+    return LogSsb(species, years[order], values[order], _covariance(_open(covariance), species))
 
 
 def _covariance(table: Table, species: Sequence[str]) -> Array:
@@ -81,7 +83,7 @@ def _covariance(table: Table, species: Sequence[str]) -> Array:
     wanted = list(map(fold, species))
     matrix = values[np.ix_([rows.index(s) for s in wanted], [columns.index(s) for s in wanted])]
     if not np.allclose(matrix, matrix.T, 1e-4, 1e-9) or np.linalg.eigvalsh(matrix)[0] <= 0:
-        cause = "this is not symmetric and positive definite."
+        cause = "the covariance is not symmetric and positive definite."
         raise table.error(None, cause, "Give the covariance of log SSB.")
     return np.asarray((matrix + matrix.T) / 2)
 

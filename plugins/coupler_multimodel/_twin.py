@@ -9,7 +9,8 @@ import numpy as np
 
 from coupler import Experiment, parameter, stand_in
 from coupler_interfaces import Array
-from coupler_multimodel._evidence import Evidence, Runs, Series
+from coupler_multimodel._evidence import Evidence, LogSsb, Runs
+from coupler_multimodel._kept import EnsembleTables
 from coupler_multimodel._settings import Priors, Sampler, require_extra
 from coupler_multimodel._simulators import Design
 
@@ -50,9 +51,9 @@ def make_twin(seed: int) -> Twin:
             path[year] += _AR * path[year - 1]
         return path
 
-    def seen(log_ssb: Array, sd: float, years: slice, count: int) -> Series:
+    def seen(log_ssb: Array, sd: float, years: slice, count: int) -> LogSsb:
         noisy = (log_ssb + generator.normal(0, sd, shape))[years, :count]
-        return Series(_SPECIES[:count], _YEARS[years], noisy, sd**2 * np.eye(count))
+        return LogSsb(_SPECIES[:count], _YEARS[years], noisy, sd**2 * np.eye(count))
 
     walk = generator.normal(0, _WALK_SD, shape).cumsum(axis=0)
     truth = walk - walk[-1] + true_long_term(_REFERENCE_F[None])
@@ -105,4 +106,4 @@ class MultimodelTwin:
             rows("long_term_log_ssb", true_long_term(f), np.log(ahead)),
             rows("log_ssb", twin.truth, bands("truth"), np.repeat(_YEARS, len(_SPECIES))),
         ]
-        experiment.table("ensemble_twin", pd.concat(parts).astype({"year": "Int64"}))
+        experiment.keep(EnsembleTables(ensemble_twin=pd.concat(parts).astype({"year": "Int64"})))

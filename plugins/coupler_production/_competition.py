@@ -8,8 +8,9 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from coupler import InputError, Next, Phase, Random, parameter, warn
+from coupler import Contents, InputError, Next, Phase, Promises, Random, parameter, warn
 from coupler_interfaces import Array, Biomass, Fishing, StockSummary, Year
+from coupler_methods import check_fishing
 
 _TONNES = {"t": 1.0, "kt": 1e3, "Mt": 1e6}
 _STABLE = 2.0  # the largest rate times step at which midpoint steps damp a deviation
@@ -50,7 +51,7 @@ class Competition:
 
     def __attrs_post_init__(self) -> None:
         if not self.stocks:
-            raise InputError("there are none.", "Name at least one.", parameter="stocks")
+            raise InputError("no stock is listed.", "Name at least one stock.", parameter="stocks")
         for name, stock in self.stocks.items():
             if np.all(stock.biomass < self._floor):
                 cause = f"{name} starts below it."
@@ -77,10 +78,21 @@ class Competition:
         except (ValueError, np.linalg.LinAlgError):
             pass
         remedy = f"Give a positive definite {count} by {count} matrix with 1 on its diagonal."
-        raise InputError("these are no correlations.", remedy, parameter="correlation")
+        raise InputError(
+            "the values do not form a correlation matrix.", remedy, parameter="correlation"
+        )
 
     def bytes_needed(self, phase: Phase) -> float:
         return 40.0 * phase.members * self.steps * len(self.stocks)
+
+    def contents(self) -> Promises:
+        return {
+            Biomass: Contents(self.stocks, ["tsb"]),
+            StockSummary: Contents(self.stocks, ["tsb", "catch", "f"]),
+        }
+
+    def check(self, fishing: Contents[Fishing]) -> None:
+        check_fishing(fishing, list(self.stocks), setting="stocks")
 
     def start(self, random: Random) -> Biomass:
         mean = _by_stock(stock.biomass for stock in self.stocks.values())
@@ -94,7 +106,12 @@ class Competition:
         self, now: Year, state: Biomass, fishing: Fishing, random: Random
     ) -> tuple[Next[Biomass], StockSummary]:
         if list(state.area) != list(self.stocks):
-            raise InputError("they changed between phases.", "Keep them.", parameter="stocks")
+            raise InputError(
+                "the stocks differ from those of the phase before.",
+                "List the same stocks in every phase.",
+                parameter="stocks",
+            )
+        fishing.require_even()
         tonnes, nothing = _TONNES[self.unit], np.zeros(1)
         f = fishing.f_for(self.stocks).T if fishing.f is not None else nothing
         quota = fishing.catch_for(self.stocks).T / tonnes if fishing.f is None else nothing

@@ -4,29 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
-from coupler import InputError, Next, Phase, Random, note, parameter, suggest
+from coupler import Contents, InputError, Next, Phase, Promises, Random, note, parameter, suggest
 from coupler.tables import TableOptions
-from coupler_interfaces import Array, Fishing, Memory, StockSummary, Year, contract, variable
+from coupler_interfaces import (
+    GRAMS_PER_TONNE,
+    Array,
+    Fishing,
+    StockSummary,
+    Year,
+)
+from coupler_methods import Catch, check_fishing, f_for_catch, warn_of_shortfall
 from coupler_sizespectrum._community import Community, Rates, Resource
 from coupler_sizespectrum._dynamics import Factors, advance
 from coupler_sizespectrum._mizer import from_r
+from coupler_sizespectrum._state import Spectra
 from coupler_sizespectrum._tables import from_table, read_effort, read_interaction
 
-_GRAMS_PER_TONNE = 1e6
 _BYTES_PER_BIN = 200  # some 25 arrays are alive in a step
 _ANY_YEAR = Year(1)  # keys the draws that a member keeps in all years and phases
-
-
-@contract
-class Spectra(Memory):
-    """The community on 1 January."""
-
-    fish: Array = variable("member species size", "Number density", "g-1", range=(0, None))
-    resource: Array = variable("member prey_size", "Number density", "g-1", range=(0, None))
 
 
 @attrs.frozen
@@ -47,6 +47,9 @@ class SizeSpectrum:
         range=(0, 2),
     )
     steps: int = parameter(10, "Time steps in a year", range=(1, 1000))
+    max_f: float = parameter(
+        5.0, "The highest F with which a given catch is sought", units="year-1", above=0
+    )
     table: TableOptions = parameter(TableOptions(), "How to read the tables")
 
     def _community(self) -> Community:
@@ -67,8 +70,22 @@ class SizeSpectrum:
             community = attrs.evolve(community, past_f=past_f)
         return community
 
-    def check(self) -> None:
-        self._community()
+    def contents(self) -> Promises:
+        species = self._community().species
+        return {
+            Spectra: Contents(species, ["tsb", "ssb"]),
+            StockSummary: Contents(species, ["tsb", "ssb", "recruits", "catch", "f"]),
+        }
+
+    def check(self, fishing: Contents[Fishing] | None) -> None:
+        community = self._community()
+        if fishing is not None:
+            # Species that the fishing does not name keep their past effort, if there is one.
+            keeps_effort = bool(community.past_f and fishing.areas)
+            check_fishing(fishing, None if keeps_effort else community.species)
+            _check_species(fishing.areas or (), community.species, fishing.producer)
+        elif not community.past_f:
+            raise _unfished(community.species)
 
     def bytes_needed(self, phase: Phase) -> float:
         community = self._community()
@@ -82,13 +99,12 @@ class SizeSpectrum:
         states = rates.community.states
         if not states:
             note("The size spectrum starts from a power law, and needs some decades to settle.")
-            return Spectra(fish=rates.rough_numbers(), resource=rates.capacity)
+            return _state(rates, rates.rough_numbers(), rates.capacity)
         year = None
         if dated := [one for one in states if one is not None]:
             year = _nearest(dated, phase.years[0])
             note(f"The size spectrum starts in {phase.years[0]} from mizer's state of {year}.")
-        fish, resource = states[year]
-        return Spectra(fish=fish, resource=resource)
+        return _state(rates, *states[year])
 
     def _factors(self, species: int, random: Random) -> Factors:
         """No part of the state, where members that begin in a later phase would share them."""
@@ -98,52 +114,96 @@ class SizeSpectrum:
     def step(
         self, now: Year, state: Spectra, fishing: Fishing | None, rates: Rates, random: Random
     ) -> tuple[Next[Spectra], StockSummary]:
-        f = _fishing_mortality(rates.community, now, fishing, state.members)
-        mortality = f.T[..., None] * rates.community.selectivity[:, None]
-        factors = self._factors(len(rates.community.species), random)
+        species = rates.community.species
+        f, catch = _targets(rates.community, now, fishing, state.members)
+        factors = self._factors(len(species), random)
         first = np.ascontiguousarray(state.fish.swapaxes(0, 1))
-        fish, resource, step = first, state.resource, 1 / self.steps
-        caught, recruits = np.zeros_like(first), np.zeros_like(f.T)
-        for _ in range(self.steps):
-            fish, resource, born = advance(rates, factors, fish, resource, mortality, step)
-            caught += mortality * fish * step  # the implicit scheme takes them from the new numbers
-            recruits += born
 
-        def tonnes(density: Array) -> Array:
-            return np.asarray((density * rates.weight * rates.width).sum(-1).T / _GRAMS_PER_TONNE)
+        def year(f: Array) -> _Year:
+            return _year(rates, factors, first, state.resource, f, self.steps)
 
+        if not np.isnan(catch).all():
+            f, is_short = f_for_catch(catch, lambda f: Catch(year(f).catch), self.max_f, f=f)
+            warn_of_shortfall(is_short, species, self.max_f)
+        end = year(f)
         summary = StockSummary(
-            area=np.array(rates.community.species),
-            tsb=tonnes(first),
-            ssb=tonnes(first * rates.maturity[:, None]),
-            recruits=recruits.T,
-            catch=tonnes(caught),
+            area=np.array(species),
+            tsb=_tonnes(rates, first),
+            ssb=_tonnes(rates, first * rates.maturity[:, None]),
+            recruits=end.recruits,
+            catch=end.catch,
             f=f,
         )
-        return state.replace(fish=fish.swapaxes(0, 1), resource=resource), summary
+        return state.replace(fish=end.fish.swapaxes(0, 1), resource=end.resource), summary
+
+
+class _Year(NamedTuple):
+    fish: Array  # by species, member and bin, on the next 1 January
+    resource: Array
+    catch: Array  # by member and species
+    recruits: Array
+
+
+def _year(
+    rates: Rates, factors: Factors, fish: Array, resource: Array, f: Array, steps: int
+) -> _Year:
+    mortality, step = f.T[..., None] * rates.community.selectivity[:, None], 1 / steps
+    caught, recruits = np.zeros_like(fish), np.zeros_like(f.T)
+    for _ in range(steps):
+        fish, resource, born = advance(rates, factors, fish, resource, mortality, step)
+        caught += mortality * fish * step  # the implicit scheme takes them from the new numbers
+        recruits += born
+    return _Year(fish, resource, _tonnes(rates, caught), recruits.T)
+
+
+def _tonnes(rates: Rates, density: Array) -> Array:
+    return np.asarray((density * rates.weight * rates.width).sum(-1).T / GRAMS_PER_TONNE)
+
+
+def _state(rates: Rates, fish: Array, resource: Array) -> Spectra:
+    return Spectra(
+        fish=fish,
+        resource=resource,
+        species=np.array(rates.community.species),
+        weight=rates.weight,
+        width=rates.width,
+        maturity=rates.maturity,
+    )
 
 
 def _nearest(years: Iterable[int], wanted: int) -> int:
     return min(years, key=lambda year: abs(year - wanted))
 
 
-def _fishing_mortality(
+def _targets(
     community: Community, now: Year, fishing: Fishing | None, members: int
-) -> Array:
-    """F of fully selected fish by member and species: as given, or else from the past effort."""
+) -> tuple[Array, Array]:
+    """F of fully selected fish, and the catch, by member and species. One of the two is NaN."""
     species, past = community.species, community.past_f
-    f = np.full((members, len(species)), np.nan)
+    f, catch = np.full((2, members, len(species)), np.nan)
     if past:
         f[:] = past[_nearest(past, now.year)]
     if fishing is not None:
-        if fishing.f is None:
-            raise InputError("it is fished by a catch, and takes only F.", "Give it F.")
+        fishing.require_even()
         named = species if fishing.area is None else fishing.area.tolist()
-        for name in named:
-            if name not in species:
-                raise InputError(f'F is given for "{name}", no species.', suggest(name, species))
-        f[:, [species.index(name) for name in named]] = fishing.f_for(named)
-    if lacking := [name for name, value in zip(species, f[0], strict=True) if np.isnan(value)]:
-        remedy = 'Run a fishery such as fixed-f, or give a table in "effort".'
-        raise InputError(f"nothing gives F for {', '.join(lacking)}.", remedy)
-    return f
+        _check_species(named, species, "Fishing")
+        columns = [species.index(name) for name in named]
+        if fishing.catch is None:
+            f[:, columns] = fishing.f_for(named)
+        else:
+            f[:, columns], catch[:, columns] = np.nan, fishing.catch_for(named)
+    if (is_lacking := np.isnan(f[0]) & np.isnan(catch[0])).any():
+        raise _unfished(np.array(species)[is_lacking])
+    return f, catch
+
+
+def _check_species(named: Iterable[str], species: list[str], source: str) -> None:
+    for name in named:
+        if name not in species:
+            cause = f'{source} names "{name}", which is not a species of this model.'
+            raise InputError(cause, suggest(name, species))
+
+
+def _unfished(species: Iterable[str]) -> InputError:
+    remedy = 'Run a fishery such as fixed-f, or give a table in "effort".'
+    return InputError(f"nothing gives F for {', '.join(species)}.", remedy)

@@ -37,7 +37,11 @@ def _given(table: Table, name: str, default: Any = np.nan, low: float = 1e-300) 
 def read_traits(table: Table, resource: Resource) -> tuple[list[str], dict[str, Array]]:
     names = table.column("species").text().tolist()
     if (kernel := table.find("pred_kernel_type")) and set(kernel.text()) != {"lognormal"}:
-        raise kernel.error(None, "only the lognormal preference is modelled.", "Use that.")
+        raise kernel.error(
+            None,
+            "only the lognormal preference is modelled.",
+            'Set pred_kernel_type to "lognormal", or remove the column.',
+        )
     t = {name: _given(table, name, default) for name, default in _CONSTANTS.items()}
     t |= {name: _given(table, name, default, 0) for name, default in _MAY_BE_ZERO.items()}
     t["w_max"] = _given(table, "w_max", _given(table, "w_inf"))

@@ -12,7 +12,7 @@ from coupler_interfaces import Array, Habitat, OceanFrame, Period
 from coupler_slam import _tables
 from coupler_slam._contracts import Fate
 from coupler_slam._eggs import Eggs
-from coupler_slam._kernel.compiling import Team
+from coupler_slam._kernel.compiling import ThreadPool
 from coupler_slam._kernel.layout import BLOCK, LANES, Clock, aligned_zeros, f4
 from coupler_slam._kernel.stepping import advance, sample_temperature, sort_by_cell
 from coupler_slam._sea import Sea
@@ -48,8 +48,8 @@ class Drift:
         every = round(self.settings.track_interval * 60 / self.settings.time_step)
         recorder = Recorder(larvae, tracks, every, self.steps) if tracks else None
         order = np.empty(len(larvae), np.uint32)
-        with Team() as team:
-            for clock in self._clocks(team):
+        with ThreadPool() as threads:
+            for clock in self._clocks(threads):
                 if eggs:
                     eggs.develop(larvae, clock, functools.partial(self._temperature, larvae))
                 tally = np.zeros(self.sea.grid.cells.shape, np.uint32)
@@ -62,12 +62,12 @@ class Drift:
                 def work(part: slice, clock: Clock = clock) -> None:
                     self._advance(larvae, order[part], clock)
 
-                team.share(work, listed, _LARVAE_PER_TASK, lambda: self._frame(self._upcoming))
+                threads.share(work, listed, _LARVAE_PER_TASK, lambda: self._frame(self._upcoming))
         waiting = (larvae["start"] >= self.steps) & (larvae["fate"] == Fate.STILL_ADRIFT)
         larvae["fate"][waiting] = Fate.UNHATCHED
         return recorder
 
-    def _clocks(self, team: Team) -> Iterator[Clock]:
+    def _clocks(self, threads: ThreadPool) -> Iterator[Clock]:
         """Load each frame, and give the steps that lie between it and the one before.
 
         The first frame holds before its own time, and the last after it.
@@ -78,7 +78,7 @@ class Drift:
         for turn in progress(range(len(turns)), "Larvae adrift"):
             day, self._upcoming = turns[turn], turns[min(turn + 1, len(turns) - 1)]
             frame = self._frame(day)
-            self.sea.load(day, frame, team)
+            self.sea.load(day, frame, threads)
             later = self.span.elapsed(day, float(frame.hour)) * self.settings.steps_per_day
             end = self.steps if turn == len(turns) - 1 else min(round(later), self.steps)
             if turn and end > done:

@@ -7,14 +7,13 @@ import itertools
 import numpy as np
 
 from coupler import InputError
-from coupler.geography import EARTH_RADIUS
-from coupler_interfaces import Array, Habitat, OceanGrid
+from coupler_interfaces import KILOMETRES_PER_DEGREE, Array, Habitat, OceanGrid
 from coupler_slam._kernel.coast import SHALLOWEST
 from coupler_slam._kernel.geometry import to_indices
 from coupler_slam._kernel.layout import CELL, OUTSIDE, Banks
 from coupler_slam._kernel.packing import match_levels
 
-METRES_PER_DEGREE = 1000 * EARTH_RADIUS * np.pi / 180
+METRES_PER_DEGREE = 1000 * KILOMETRES_PER_DEGREE
 _INNER = np.s_[1:-1, 1:-1]
 _AROUND = [step for step in itertools.product((-1, 0, 1), repeat=2) if any(step)]
 _ENTRIES_PER_LEVEL, _MOST_ENTRIES = 32, 2**20

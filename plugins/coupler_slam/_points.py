@@ -9,8 +9,9 @@ import attrs
 from coupler import InputError, Phase, Random, Stream, parameter, warn
 from coupler.tables import TableOptions, read_table
 from coupler_interfaces import Array, Day, Habitat, MonthDay, OceanFrame, Year
+from coupler_slam._checked import CheckedDrifting
 from coupler_slam._contracts import LarvalFate, Particles, Tracks
-from coupler_slam._settings import BYTES_PER_LARVA, Drifting, Span, is_whole
+from coupler_slam._settings import BYTES_PER_LARVA, Span, is_whole
 
 
 @attrs.frozen(eq=False)
@@ -22,7 +23,7 @@ class Points:
 
 
 @attrs.frozen
-class SlamPoints(Drifting):
+class SlamPoints(CheckedDrifting):
     """Drift larvae, or plain particles, from a table of points, forward or backward in time."""
 
     file: Path = parameter(help="Table of lon and lat, and optionally depth (m) and length (mm)")

@@ -55,11 +55,13 @@ class _Drift:
         self.habitat = next(fitting, None)
 
     def _own(self, contract: type[C]) -> list[C]:
-        def giver(one: Recording[Any]) -> tuple[str, str, str]:
+        def producer(one: Recording[Any]) -> tuple[str, str, str]:
             return one.variant, one.phase.name, one.component
 
         found = (
-            one for one in self.results.recordings(contract) if giver(one) == giver(self.fates)
+            one
+            for one in self.results.recordings(contract)
+            if producer(one) == producer(self.fates)
         )
         return [message for one in found for message in one.values()]
 

@@ -7,7 +7,7 @@ import numpy as np
 from coupler import InputError, note, stand_in
 from coupler_interfaces import Array, Day, OceanFrame
 from coupler_slam._grid import Grid
-from coupler_slam._kernel.compiling import Team
+from coupler_slam._kernel.compiling import ThreadPool
 from coupler_slam._kernel.layout import Water, aligned_zeros, f4
 from coupler_slam._kernel.mixing import count_walks
 from coupler_slam._kernel.packing import pack_profiles, pack_sea, pack_shore
@@ -48,7 +48,7 @@ class Sea:
         given = self._settings.vertical_diffusivity
         return USUAL_DIFFUSIVITY if given is None else given
 
-    def load(self, day: Day, frame: OceanFrame, team: Team) -> None:
+    def load(self, day: Day, frame: OceanFrame, threads: ThreadPool) -> None:
         """Put a frame in place of the older one."""
         self._check(day, frame)
         self.newest = slot = 1 - self.newest
@@ -60,7 +60,7 @@ class Sea:
             ends = (rows.start, rows.stop)
             pack_sea(values, plan, grid.cells, self._seconds, field, slot, ends)  # type: ignore[arg-type]
 
-        team.share(pack, len(grid.counts), 1 + _NODES_PER_TASK // grid.source[0].size)
+        threads.share(pack, len(grid.counts), 1 + _NODES_PER_TASK // grid.source[0].size)
         pack_shore(grid.links, grid.weights, field, slot)
         if self._settings.temperature is not None:
             field[..., slot, 3] = self._settings.temperature

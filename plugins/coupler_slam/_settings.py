@@ -143,15 +143,6 @@ class Drifting:
             cause = f"larvae hatch at {self.hatch_length:g} mm, and must grow before they settle."
             raise InputError(cause, "Give greater lengths, the shorter first.", parameter=name)
 
-    def check(self, phase: Phase) -> None:
-        from coupler_slam._tables import biology
-
-        biology(self, 1)  # tabulating the species' functions refuses those that fail
-        if self.tracks and self.track_year not in (None, *phase.years):
-            cause = f"{self.track_year} is not a year of this phase."
-            remedy = f"Give one from {phase.years[0]} to {phase.years[-1]}."
-            raise InputError(cause, remedy, parameter="track_year")
-
     @property
     def steps_per_day(self) -> int:
         return round(MINUTES_PER_DAY / self.time_step)

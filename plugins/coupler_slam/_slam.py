@@ -16,15 +16,16 @@ from coupler_interfaces import (
     Transport,
     Year,
 )
+from coupler_slam._checked import CheckedDrifting
 from coupler_slam._contracts import Fate, LarvalFate, Particles, Tracks
-from coupler_slam._settings import BYTES_PER_LARVA, Drifting, Span
+from coupler_slam._settings import BYTES_PER_LARVA, Span
 from coupler_slam._traits import EggDuration, Function
 
 _LATE_SHARE = 0.05
 
 
 @attrs.frozen
-class Slam(Drifting):
+class Slam(CheckedDrifting):
     """Drift and grow larvae from every habitat cell, giving T and S (Christensen et al. 2012)."""
 
     per_cell: int = parameter(200, "Larvae released from each habitat cell", range=(1, None))

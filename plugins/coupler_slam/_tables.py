@@ -88,7 +88,9 @@ def _targets(settings: Drifting, lengths: Array) -> Array:
     depths = evaluate(settings.larval_behaviour, "larval_behaviour", length, sun)
     if (depths < 0).any():
         remedy = "Give metres below the surface, or NaN where larvae are passive."
-        raise InputError("it gives a negative depth.", remedy, parameter="larval_behaviour")
+        raise InputError(
+            "the behaviour gives a negative depth.", remedy, parameter="larval_behaviour"
+        )
     table = np.nan_to_num(depths, nan=-1, posinf=_BOUNDLESS)
     return np.append(table, -1).astype(np.float32)  # entries are fetched in pairs
 

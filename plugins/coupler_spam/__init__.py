@@ -18,7 +18,7 @@ def coupler_components() -> dict[str, type]:
 
 @hookimpl
 def coupler_report(results: Results) -> list[Section]:
-    if not any(recording.use == "spam" for recording in results.recordings(StockMap)):
+    if not any(recording.is_from(Spam) for recording in results.recordings(StockMap)):
         return []
     from coupler_spam._report import sections
 

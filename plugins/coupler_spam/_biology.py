@@ -91,12 +91,13 @@ class Biology:
         return self.initial_length or self.hatch_length
 
     def weight(self, length: Array) -> Array:
-        """Eq. A2, in grams."""
+        """Weight in grams of a fish of this length in mm (Christensen et al. 2012, Eq. A2)."""
         return np.asarray(
             self.asymptotic_weight * (length / self.asymptotic_length) ** self.weight_exponent
         )
 
     def length_of(self, weight: Array) -> Array:
+        """Length in mm of a fish of this weight in grams: the inverse of `weight`."""
         return np.asarray(
             self.asymptotic_length * (weight / self.asymptotic_weight) ** (1 / self.weight_exponent)
         )

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from coupler_interfaces import Array, Habitat
+from coupler_methods import Catch, f_for_catch
 
 _TOLERANCE = 1e-12
-_MOST_STEPS = 200
 
 
 def catch_at(f: Array, fishable: Array) -> Array:
@@ -15,29 +15,17 @@ def catch_at(f: Array, fishable: Array) -> Array:
     return np.asarray(-np.expm1(-f) * fishable)
 
 
-def f_for_catch(
-    catch: Array, fishable: Array, effort: Array, habitat: Habitat, ceiling: float
+def f_by_area(
+    catch: Array, fishable: Array, effort: Array, habitat: Habitat, max_f: float
 ) -> Array:
-    """The F of each member and area that takes a catch, or the ceiling where none below it does.
+    """The F of each member and area that takes a catch, or `max_f` where none below it does."""
 
-    Catch is concave in F, so Newton's steps rise to the root. Each entry stops on its own, which
-    keeps it the same whatever the other members do.
-    """
+    def caught_at(f: Array) -> Catch:
+        local = f[:, habitat.area_index] * effort
+        slope = fishable * np.exp(-local) * effort
+        return Catch(*map(habitat.total_by_area, (catch_at(local, fishable), slope)))
 
-    def taken(f: Array) -> Array:
-        return habitat.total_by_area(catch_at(f[:, habitat.area_index] * effort, fishable))
-
-    most = taken(np.full(catch.shape, ceiling))
-    f = np.where(catch > most, ceiling, 0.0)
-    for _ in range(_MOST_STEPS):
-        lacking = catch - taken(f)
-        rising = (lacking > _TOLERANCE * catch) & (f < ceiling)
-        if not rising.any():
-            break
-        left = fishable * np.exp(-f[:, habitat.area_index] * effort)
-        slope = habitat.total_by_area(left * effort)
-        f[rising] = np.minimum(f[rising] + lacking[rising] / slope[rising], ceiling)
-    return f
+    return f_for_catch(catch, caught_at, max_f, tolerance=_TOLERANCE).f
 
 
 def even_f(f: Array, fishable: Array, habitat: Habitat) -> Array:

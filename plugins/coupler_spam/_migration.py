@@ -7,10 +7,8 @@ import math
 import numpy as np
 from scipy import sparse
 
-from coupler.geography import EARTH_RADIUS
-from coupler_interfaces import Habitat
+from coupler_interfaces import KILOMETRES_PER_DEGREE, Habitat
 
-_KM_PER_DEGREE = math.radians(EARTH_RADIUS)
 #: Smaller shares are dropped from the season's matrix, which keeps it sparse on large banks.
 _NEGLIGIBLE = 1e-14
 
@@ -20,7 +18,7 @@ def daily_moves(habitat: Habitat, distance: float, days: int) -> sparse.csr_arra
     source, side = np.nonzero(habitat.neighbours >= 0)
     destination = habitat.neighbours[source, side]
     east_west = habitat.width * np.cos(np.radians(habitat.lat))
-    extent = _KM_PER_DEGREE * np.column_stack([east_west, habitat.height])
+    extent = KILOMETRES_PER_DEGREE * np.column_stack([east_west, habitat.height])
     spacing = (extent[source, side % 2] + extent[destination, side % 2]) / 2
     # Fewer fish enter a cell with less habitat, so that migration evens out density.
     room = np.minimum(1, habitat.size[destination] / habitat.size[source])

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
 
-from coupler import InputError, Next, Phase, parameter, suggest, trait, warn
+from coupler import Contents, InputError, Next, Phase, Promises, parameter, trait, warn
 from coupler_interfaces import (
     Array,
     Fecundity,
@@ -20,6 +21,7 @@ from coupler_interfaces import (
     Transport,
     Year,
 )
+from coupler_methods import by_area, check_fishing, scaling_factor, warn_of_shortfall
 from coupler_spam._biology import DAYS_PER_YEAR, Biology, by_age
 from coupler_spam._year import Cells, Drift, Flows, advance
 
@@ -62,7 +64,14 @@ class Spam(Biology):
         """Two years of N, L and Q, and of the maps."""
         return 2 * 8 * phase.members * habitat.cells * (3 * self.oldest_age + 9)
 
-    def check(self, habitat: Habitat) -> None:
+    def contents(self, habitat: Habitat) -> Promises:
+        return {
+            StockState: Contents(habitat.area, ("tsb", "ssb", "mean_length")),
+            StockSummary: Contents(habitat.area, (*StockSummary.quantities, "weight at age")),
+        }
+
+    def check(self, habitat: Habitat, fishing: Contents[Fishing]) -> None:
+        check_fishing(fishing, habitat.area.tolist(), has_cells=True)
         self.by_cell("capacity", habitat)
         self.by_cell("predation_factor", habitat)
         if not 0.7 < self.larval_length / self.hatch_length < 1 / 0.7:
@@ -73,7 +82,7 @@ class Spam(Biology):
             )
         if self.migration and self.migration_distance == 0:
             remedy = "Set migration_distance, or turn migration off."
-            raise InputError("it is on, but fish move 0 km.", remedy, parameter="migration")
+            raise InputError("migration is on, but fish move 0 km.", remedy, parameter="migration")
 
     def prepare(self, habitat: Habitat) -> Cells:
         from scipy.sparse import csr_array
@@ -111,7 +120,7 @@ class Spam(Biology):
         cells: Cells,
     ) -> tuple[Next[StockState], StockSummary, Fecundity, StockMap]:
         self._check_sizes(state, transport, fishing, cells.habitat)
-        year = self._advance(state, self._drift(transport, survival, cells), fishing, cells)
+        year = self._advance(now, state, self._drift(transport, survival, cells), fishing, cells)
         total, ages = cells.habitat.total_by_area, state.age
         summary = StockSummary(
             area=cells.habitat.area,
@@ -126,11 +135,7 @@ class Spam(Biology):
         )
         if fishing.catch is not None:
             is_short = summary.catch < (1 - _ROUNDING) * fishing.catch_for(summary.area)
-            for area in summary.area[is_short.any(axis=0)]:
-                warn(
-                    f"In some years F = {self.max_f:g} (max_f) took less than the catch asked for "
-                    f"in area {area}."
-                )
+            warn_of_shortfall(is_short, summary.area.tolist(), self.max_f)
         return (
             self._state(year.numbers, year.length, cells),
             summary,
@@ -176,7 +181,9 @@ class Spam(Biology):
                 "model has no mortality. Give it one, or recruitment will be far too high."
             )
 
-    def _advance(self, state: StockState, drift: Drift, fishing: Fishing, cells: Cells) -> Flows:
+    def _advance(
+        self, now: Year, state: StockState, drift: Drift, fishing: Fishing, cells: Cells
+    ) -> Flows:
         members = max(state.members, drift.transport.members, fishing.members)
         state = state.for_members(members)
         size = max(1, _BLOCK_VALUES // state.numbers[0].size)
@@ -186,7 +193,13 @@ class Spam(Biology):
             chosen = range(members)[block]
             own = drift._replace(transport=drift.transport.take_members(chosen))
             fish = (state.numbers[block], state.length[block])
-            part = advance(self, cells, *fish, own, fishing.take_members(chosen), self.max_f)
+            recruitment = None
+            if state.next_recruits is not None:
+                observed = state.next_recruits[block]
+                recruitment = functools.partial(_as_observed, now, cells.habitat, observed)
+            part = advance(
+                self, cells, *fish, own, fishing.take_members(chosen), self.max_f, recruitment
+            )
             whole = whole or [np.empty((members, *array.shape[1:])) for array in part]
             for array, values in zip(whole, part, strict=True):
                 array[block] = values
@@ -207,22 +220,8 @@ class Spam(Biology):
 
     def by_cell(self, name: str, habitat: Habitat) -> Array:
         """A trait that may differ between areas, for each cell."""
-        value = getattr(self, name)
-        if not isinstance(value, dict):
-            return np.full(habitat.cells, float(value))
-        if lacking := [area for area in habitat.area if area not in value]:
-            raise InputError(
-                f"the habitat has the areas {', '.join(habitat.area)}, and there is no value for "
-                f"{', '.join(lacking)}.",
-                f"Give one number for all, or one for each: {name}: "
-                f"{{{', '.join(f'{area}: ...' for area in habitat.area)}}}.",
-                parameter=name,
-            )
-        for area in value:
-            if area not in (*habitat.area, *self.area_names):
-                cause = f'the habitat has no area "{area}".'
-                raise InputError(cause, suggest(area, habitat.area), parameter=name)
-        return np.array([value[area] for area in habitat.area])[habitat.area_index]
+        values = by_area(getattr(self, name), habitat.area, name, others=self.area_names)
+        return values[habitat.area_index]
 
     def _check_sizes(
         self, state: StockState, transport: Transport, fishing: Fishing, habitat: Habitat
@@ -244,3 +243,10 @@ class Spam(Biology):
             'Use a larval model that gives it, or set "fixed-time".',
             parameter="larval_predation",
         )
+
+
+def _as_observed(now: Year, habitat: Habitat, observed: Array, recruits: Array) -> Array:
+    """Eq. 7 for recruits: one factor for all the cells of an area."""
+    modelled = habitat.total_by_area(recruits)
+    factor = scaling_factor(observed, modelled, "recruits", habitat.area.tolist(), now)
+    return np.asarray(recruits * factor[:, habitat.area_index])

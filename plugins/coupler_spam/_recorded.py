@@ -71,5 +71,5 @@ class Recorded:
 
 def recorded(results: Results, variant: str) -> list[Recorded]:
     """Every phase in which SPAM ran and its maps and habitat were kept, in order."""
-    maps = [one for one in results.recordings(StockMap, variant=variant) if one.use == "spam"]
+    maps = [one for one in results.recordings(StockMap, variant=variant) if one.is_from(Spam)]
     return [run for one in maps if len((run := Recorded(results, variant, one)).habitats) == 1]

@@ -11,13 +11,12 @@ from matplotlib.colors import LogNorm
 
 from coupler import Results
 from coupler.geography import draw_cells
-from coupler.report import COLOURS, Figure, Finding, Section, Table, panels
+from coupler.report import COLOURS, Block, Figure, Finding, Section, panels
 from coupler_interfaces import Array, Habitat
 from coupler_spam import _lineage
 from coupler_spam._migration import season_matrix
 from coupler_spam._recorded import Recorded, recorded
 
-Block = str | Finding | Figure | Table
 _BIOMASS = "Biomass (t/km²)"
 
 

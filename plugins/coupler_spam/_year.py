@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from coupler_interfaces import Array, Fishing, Habitat, Transport
+from coupler_interfaces import GRAMS_PER_TONNE, Array, Fishing, Habitat, Transport
 from coupler_spam._biology import Biology, by_age
-from coupler_spam._catch import catch_at, even_f, f_for_catch
-
-_GRAMS_PER_TONNE = 1e6
+from coupler_spam._catch import catch_at, even_f, f_by_area
 
 
 class Cells(NamedTuple):
@@ -59,11 +58,15 @@ def advance(
     drift: Drift,
     fishing: Fishing,
     max_f: float,
+    recruitment: Callable[[Array], Array] | None = None,
 ) -> Flows:
-    """From N and L on 1 January, by member, cell and age, to the next 1 January."""
+    """From N and L on 1 January, by member, cell and age, to the next 1 January.
+
+    `recruitment` turns the model's own recruits by member and cell into those that count.
+    """
     from coupler_spam._crowding import slowing
 
-    biomass = numbers * fish.weight(length) / _GRAMS_PER_TONNE
+    biomass = numbers * fish.weight(length) / GRAMS_PER_TONNE
     tsb = _over_ages(biomass)
     density = tsb / cells.capacity
     pace = 1 / slowing(density, fish.competition)
@@ -74,12 +77,13 @@ def advance(
     fecundity = fish.fecundity(length)
     eggs = _over_ages(fecundity * numbers)
     recruits, pace_adrift, egg_survival, uncrowded = _recruitment(fish, drift, eggs, density)
+    recruits = recruitment(recruits) if recruitment else recruits
     first_scope = pace_adrift * fish.drift_period + pace * fish.juvenile_growth_period
 
     mortality = cells.mortality[:, 1:]
     at_catch = numbers * np.exp(-mortality * fish.time_to_catch)
     fishable = _over_ages(at_catch * fish.weight(length_after(fish.time_to_catch)))
-    fishable /= _GRAMS_PER_TONNE
+    fishable /= GRAMS_PER_TONNE
     f, area_f = _fishing_mortality(fishing, fishable, cells.habitat, max_f)
 
     state = _aged(
@@ -131,7 +135,7 @@ def _fishing_mortality(
         area_f = np.broadcast_to(fishing.f_for(habitat.area), shape)
     else:
         catch = np.broadcast_to(fishing.catch_for(habitat.area), shape)
-        area_f = f_for_catch(catch, fishable, effort, habitat, max_f)
+        area_f = f_by_area(catch, fishable, effort, habitat, max_f)
     f = np.ascontiguousarray(area_f[:, habitat.area_index] * effort)
     return f, area_f if fishing.effort is None else even_f(f, fishable, habitat)
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
-from coupler import Experiment, InputError, Phase, Results, suggest, warn
+from coupler import Changes, Contents, Experiment, InputError, Phase, Results, suggest, warn
 from coupler_interfaces import (
     Advice,
     Array,
@@ -17,6 +18,8 @@ from coupler_interfaces import (
     StockSummary,
 )
 
+C = TypeVar("C", bound=Contract)
+
 
 def phase_named(experiment: Experiment, name: str | None, setting: str = "phase") -> Phase:
     """The phase of this name, or the last one."""
@@ -26,57 +29,73 @@ def phase_named(experiment: Experiment, name: str | None, setting: str = "phase"
     return phases[name] if name else experiment.phases[-1]
 
 
-def giver(
+def producer(
     experiment: Experiment, phase: str, contract: type[Contract], named: str | None, setting: str
 ) -> str:
     """The one component of a phase that gives a contract, or the one that the study names."""
-    givers = list(experiment.components(phase, gives=contract))
-    if named in givers or (named is None and len(givers) == 1):
-        return named or givers[0]
+    producers = list(experiment.components(phase, gives=contract))
+    if named in producers or (named is None and len(producers) == 1):
+        return named or producers[0]
     what = f'{contract.__name__} in phase "{phase}"'
-    if not givers:
-        raise InputError(f"nothing gives {what}.", "Add one that does.", parameter="phase")
+    if not producers:
+        raise InputError(
+            f"nothing gives {what}.",
+            f"Add a component that gives {contract.__name__} to it.",
+            parameter="phase",
+        )
     cause = f'no "{named}" gives {what}.' if named else f"several components give {what}."
-    raise InputError(cause, suggest(named or "", givers), parameter=setting)
+    raise InputError(cause, suggest(named or "", producers), parameter=setting)
 
 
 def assimilators(experiment: Experiment, phase: str) -> list[str]:
     """The components of a phase that move a stock towards observations."""
-    return list(experiment.components(phase, gives=EnsembleState, takes=Observation))
+    models = experiment.components(phase, gives=StockSummary)
+    movers = experiment.components(phase, gives=EnsembleState, takes=Observation)
+    return [name for name in movers if name not in models]
 
 
-def ending_with(experiment: Experiment, phase: Phase, years: range, stock: str) -> dict[str, Any]:
+def ending_with(experiment: Experiment, phase: Phase, years: range, stock: str) -> Changes:
     """Changes that make `phase` the last, give it these years and keep only the stock's summary."""
     later = experiment.phases[experiment.phases.index(phase) + 1 :]
-    changes: dict[str, Any] = {f"phases.{one.name}": None for one in later}
-    changes[f"phases.{phase.name}.years"] = f"{years[0]}-{years[-1]}"
+    changes = Changes().without_phases(one.name for one in later).years(phase.name, years)
     for name in experiment.components(phase.name):
-        record = ["StockSummary"] if name == stock else False
-        changes[f"phases.{phase.name}.set.{name}.record"] = record
+        changes = changes.record(phase.name, name, *[StockSummary] * (name == stock))
     return changes
 
 
-def fishing_at(experiment: Experiment, phase: str, f: float | dict[str, float]) -> dict[str, Any]:
+def fishing_at(experiment: Experiment, phase: str, fishing: Fishing) -> Changes:
     """Changes that put a fixed F in place of whatever decides a phase's fishing. Closures stay."""
     splices = experiment.components(phase, gives=Fishing, takes=Fishing)
     fleets = [name for name in experiment.components(phase, gives=Fishing) if name not in splices]
+    fleets = fleets or list(splices)[:1]  # such as held-f, which takes an earlier phase's fishing
     if not fleets:
         cause = f'nothing gives Fishing in phase "{phase}", so F cannot be set.'
-        raise InputError(cause, "Add a fixed-f to it.", parameter="phase")
+        raise InputError(cause, "Add a fishery to that phase.", parameter="phase")
     managers = {
         *experiment.components(phase, gives=Advice),
         *experiment.components(phase, takes=Advice),
     }
-    fleet = {"use": "fixed-f", "f": f, "record": False}
-    kept = [name for name in experiment.value(f"phases.{phase}.run") if name not in managers]
-    return {
-        f"phases.{phase}.run": [*kept, *fleets],
-        # Spelt in full, the key is new, and so comes after any that the phase sets on its fleet.
-        **{f"phases.{phase}.set.components.{name}": fleet for name in fleets},
-    }
+    kept = [name for name in experiment.listed(phase) if name not in managers]
+    changes = Changes().run(phase, [*kept, *fleets])
+    for name in fleets:
+        changes = changes.fix(name, fishing, phase=phase).record(phase, name)
+    return changes
 
 
-def messages(results: Results, contract: type[Contract], phase: str, name: str) -> dict[int, Any]:
+def check_comparable(
+    stock: Contents[StockSummary], seen: Contents[Observation], quantities: Sequence[str]
+) -> None:
+    """Refuse to score a stock model against quantities or areas that it does not have."""
+    own = [name for name in stock.names or () if not seen.lacks(name)]
+    remedy = f'Compare what both have: "quantities: [{", ".join(own)}]".' if own else ""
+    seen.require(*quantities, remedy=remedy, parameter="quantities")
+    for quantity in quantities:
+        if not seen.lacks(quantity):
+            stock.require(quantity, remedy=remedy, parameter="quantities")
+    seen.require_areas(stock.areas or (), every=False)
+
+
+def messages(results: Results, contract: type[C], phase: str, name: str) -> dict[int, C]:
     """What one component recorded in a phase of a run without variants, by year."""
     for recording in results.recordings(contract, phase=phase):
         if recording.component == name:
@@ -90,7 +109,7 @@ def modelled(summaries: dict[int, StockSummary], quantity: str) -> Array:
     values = [getattr(summary, quantity) for summary in summaries.values()]
     if any(one is None for one in values):
         cause = f"the stock model gives no {quantity}."
-        raise InputError(cause, "Leave it out.", parameter="quantities")
+        raise InputError(cause, f"Leave {quantity} out of the quantities.", parameter="quantities")
     members = max(summary.members for summary in summaries.values())
     return np.stack([np.broadcast_to(one, (members, one.shape[1])) for one in values])
 

@@ -58,6 +58,8 @@ class History:
         caption = f"Total (TSB) and spawning (SSB) biomass on 1 January.{self.remarks}"
         if not self._has("ssb"):
             caption = f"Total biomass (TSB) on 1 January.{self.remarks}"
+        elif not self._has("tsb"):
+            caption = f"Spawning biomass (SSB) on 1 January. The model has no TSB.{self.remarks}"
         return Figure(f"biomass{self.suffix}", caption, self._table(("tsb", "ssb")), figure)
 
     def fishery(self) -> Figure:

@@ -60,7 +60,7 @@ def autocorrelation(biomass: Array) -> float:
 
 def is_ensemble(stretch: Stretch) -> bool:
     large = stretch.members >= _FEWEST_MEMBERS and len(stretch.years) >= _FEWEST_YEARS
-    return large and bool(np.ptp(stretch.total("tsb")[-1]) > 0)
+    return large and bool(np.ptp(stretch.total(stretch.biomass_name)[-1]) > 0)
 
 
 def horizon(last: Mapping[str, Stretch], suffix: str) -> list[str | Finding | Figure | Table]:
@@ -85,7 +85,11 @@ def horizon(last: Mapping[str, Stretch], suffix: str) -> list[str | Finding | Fi
 
 def _by_area(stretch: Stretch) -> dict[str, Array]:
     areas = ([ALL_AREAS] if len(stretch.areas) > 1 else []) + stretch.areas
-    return {area: found for area in areas if (found := stretch.of("tsb", area)) is not None}
+    return {
+        area: found
+        for area in areas
+        if (found := stretch.of(stretch.biomass_name, area)) is not None
+    }
 
 
 def _statistics(biomass: Array) -> dict[str, object]:
@@ -102,8 +106,9 @@ def _statistics(biomass: Array) -> dict[str, object]:
 
 def _finding(stretch: Stretch, row: pd.Series) -> Finding:
     years = late(stretch.years)
-    low, high = map(tonnes, np.quantile(late(stretch.total("tsb")), [0.05, 0.95]))
-    text = f"In {years[0]}-{years[-1]}, 90% of total biomass lies between {low} and {high}."
+    low, high = map(tonnes, np.quantile(late(stretch.total(stretch.biomass_name)), [0.05, 0.95]))
+    span = f"{years[0]}-{years[-1]}"
+    text = f"In {span}, 90% of {stretch.biomass_words} lies between {low} and {high}."
     time = row["tau_years"]
     if row["settled"]:
         span = f"about {time:.2g} years" if time >= 1 else "under a year"
@@ -122,7 +127,11 @@ def _attractor(stretch: Stretch, suffix: str) -> Figure:
         counts, edges = np.histogram(values, _BINS, (0, values.max() or 1))
         size, unit = scale(edges[-1])
         panel.stairs(100 * counts / values.size, edges / size, fill=True)
-        panel.set(title=area_title(area), xlabel=f"TSB ({unit})", ylabel="Share of years (%)")
+        panel.set(
+            title=area_title(area),
+            xlabel=f"{stretch.biomass_name.upper()} ({unit})",
+            ylabel="Share of years (%)",
+        )
         bins = {"from_t": edges[:-1], "to_t": edges[1:], "share": counts / values.size}
         frames.append(pd.DataFrame({"area": area} | bins))
     years = late(stretch.years)

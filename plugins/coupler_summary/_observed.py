@@ -13,6 +13,7 @@ from coupler_interfaces import Observation
 from coupler_summary._series import COLUMNS, Stretch, by_variant
 
 _SUSPICIOUS_RATIO = 100
+_LARGEST_GAP = 1.3  # between the model and the last observation, as a ratio
 _COLUMNS = ["source", "quantity", "area", "year", "value"]
 
 
@@ -59,6 +60,36 @@ def scale_warnings(run: Sequence[Stretch], observed: pd.DataFrame) -> list[str]:
     return found
 
 
+def start_warnings(run: Sequence[Stretch], observed: pd.DataFrame) -> list[str]:
+    """A forecast whose model was far from the last observed biomass starts from the wrong stock."""
+    found = []
+    for component in dict.fromkeys(stretch.component for stretch in run):
+        own, gaps = [stretch for stretch in run if stretch.component == component], []
+        quantity, end = own[-1].biomass_name, own[-1].years[-1]
+        seen = observed[observed["quantity"].isin(["tsb", "ssb"]) & (observed["value"] > 0)]
+        for area, rows in seen.groupby("area", sort=False):
+            rows = rows[rows["year"] == rows["year"].max()]
+            last = rows.sort_values("quantity", key=lambda names, q=quantity: names != q).iloc[0]
+            ours = _typical(own, last["quantity"], area, [last["year"]])
+            if (
+                last["year"] < end
+                and not 1 / _LARGEST_GAP <= ours / last["value"] <= _LARGEST_GAP
+                and ours > 0
+            ):
+                gaps.append(
+                    f'{last["quantity"].upper()} of "{area}" in {last["year"]} is {tonnes(ours)} '
+                    f"against {tonnes(last['value'])}"
+                )
+        if gaps:
+            more = f", and so on for {len(gaps) - 3} more" * (len(gaps) > 3)
+            found.append(
+                f'The forecast of "{component}" starts far from the last observations: its '
+                f"{'; '.join(gaps[:3])}{more}. To start from the observations, run "
+                '"rescale" or "enkf" with it in the observed years.'
+            )
+    return found
+
+
 def _typical(run: Sequence[Stretch], quantity: str, area: str, years: Sequence[int]) -> float:
     values = [
         found[np.isin(stretch.years, years)].ravel()
@@ -71,5 +102,6 @@ def _typical(run: Sequence[Stretch], quantity: str, area: str, years: Sequence[i
 
 def warn_of_scale(results: Results, stretches: Sequence[Stretch]) -> None:
     variant, run = next(iter(by_variant(results, stretches).items()))
-    for text in scale_warnings(run, observations(results, variant)):
+    observed = observations(results, variant)
+    for text in scale_warnings(run, observed) or start_warnings(run, observed):
         warn(text)

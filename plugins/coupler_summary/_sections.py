@@ -7,35 +7,35 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from coupler import Results
-from coupler.report import Figure, Finding, Section, Table, tonnes
+from coupler.report import Block, Finding, Section, tonnes
 from coupler_summary._history import History
 from coupler_summary._horizon import horizon, is_ensemble
 from coupler_summary._observed import observations
 from coupler_summary._series import Stretch, by_variant, read
 from coupler_summary._variants import comparison
 
-Block = str | Finding | Figure | Table
-
 
 def sections(results: Results) -> list[Section]:
     stretches = read(results)
     runs = by_variant(results, stretches)
-    givers = list(dict.fromkeys(stretch.component for stretch in stretches))
+    producers = list(dict.fromkeys(stretch.component for stretch in stretches))
     found = []
-    for giver in givers:
-        own = {name: [s for s in run if s.component == giver] for name, run in runs.items()}
+    for producer in producers:
+        own = {name: [s for s in run if s.component == producer] for name, run in runs.items()}
         own = {name: run for name, run in own.items() if run}
-        found += _sections(results, own, giver if len(givers) > 1 else "")
+        found += _sections(results, own, producer if len(producers) > 1 else "")
     return found
 
 
-def _sections(results: Results, runs: Mapping[str, Sequence[Stretch]], giver: str) -> list[Section]:
-    suffix = f"_{giver.replace('.', '_')}" if giver else ""
+def _sections(
+    results: Results, runs: Mapping[str, Sequence[Stretch]], producer: str
+) -> list[Section]:
+    suffix = f"_{producer.replace('.', '_')}" if producer else ""
     variant, run = next(iter(runs.items()))
     last = {name: stretches[-1] for name, stretches in runs.items()}
 
     def section(title: str, blocks: Sequence[Block], order: int, shown: str = "") -> Section:
-        about = ", ".join(filter(None, [giver, shown if len(results.variants) > 1 else ""]))
+        about = ", ".join(filter(None, [producer, shown if len(results.variants) > 1 else ""]))
         named = [
             Finding(f"{about}: {block.text}") if about and isinstance(block, Finding) else block
             for block in blocks
@@ -54,16 +54,16 @@ def _sections(results: Results, runs: Mapping[str, Sequence[Stretch]], giver: st
 
 
 def _outlook(stretch: Stretch) -> Finding:
-    tsb, (first, last) = stretch.total("tsb"), stretch.years[[0, -1]]
+    biomass, (first, last) = stretch.total(stretch.biomass_name), stretch.years[[0, -1]]
 
     def at(row: int) -> str:
-        low, median, high = map(tonnes, np.quantile(tsb[row], [0.05, 0.5, 0.95]))
+        low, median, high = map(tonnes, np.quantile(biomass[row], [0.05, 0.5, 0.95]))
         spread = f" (90% of members: {low} to {high})" if low != high else ""
         return f"{median} in {stretch.years[row]}{spread}"
 
     course = f"goes from {at(0)} to {at(-1)}" if last > first else f"is {at(0)}"
     return Finding(
-        f'In phase "{stretch.phase}", total biomass {course}. The mean catch is '
+        f'In phase "{stretch.phase}", {stretch.biomass_words} {course}. The mean catch is '
         f"{tonnes(stretch.total('catch').mean())} a year, at a mean F of "
         f"{stretch.total('f').mean():.2f}."
     )

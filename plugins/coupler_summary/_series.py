@@ -24,7 +24,7 @@ COLUMNS = {
 
 @attrs.frozen(eq=False)
 class Stretch:
-    """One giver's summaries in one phase. `values` are by year, member and area; NaN is absent."""
+    """One stock model in one phase. `values` are by year, member and area; NaN is absent."""
 
     variant: str
     phase: str
@@ -32,6 +32,16 @@ class Stretch:
     years: Array
     areas: list[str]
     values: dict[str, Array]
+    member_numbers: list[int]
+
+    @property
+    def biomass_name(self) -> str:
+        """The widest biomass that the model has: "tsb", or else "ssb"."""
+        return "ssb" if np.isnan(self.values["tsb"]).all() else "tsb"
+
+    @property
+    def biomass_words(self) -> str:
+        return "total biomass" if self.biomass_name == "tsb" else "spawning biomass"
 
     @property
     def members(self) -> int:
@@ -39,13 +49,13 @@ class Stretch:
 
     def of(self, quantity: str, area: str = ALL_AREAS) -> Array | None:
         """By year and member. F over all areas is the mean weighted by biomass."""
-        values, tsb = self.values[quantity], self.values["tsb"]
+        values, biomass = self.values[quantity], self.values[self.biomass_name]
         if area != ALL_AREAS and area not in self.areas:
             return None
         if area != ALL_AREAS:
             found = values[..., self.areas.index(area)]
         elif quantity == "f":
-            weight = np.where(tsb.any(axis=2, keepdims=True), tsb, 1)
+            weight = np.where(biomass.any(axis=2, keepdims=True), biomass, 1)
             found = np.average(values, axis=2, weights=weight)
         else:
             found = values.sum(axis=2)
@@ -92,7 +102,15 @@ def _stretch(recording: Recording[StockSummary], name: str) -> Stretch:
             if (given := getattr(message, quantity)) is not None:
                 array[row][:, columns] = given
     years = np.array([period.year for period in recording])
-    return Stretch(recording.variant, recording.phase.name, name, years, areas, values)
+    return Stretch(
+        recording.variant,
+        recording.phase.name,
+        name,
+        years,
+        areas,
+        values,
+        recording.member_numbers,
+    )
 
 
 def stock_table(stretches: Sequence[Stretch]) -> pd.DataFrame:
@@ -106,13 +124,13 @@ def _rows(stretch: Stretch) -> pd.DataFrame:
             "variant": stretch.variant,
             "phase": stretch.phase,
             "year": stretch.years[year],
-            "member": member,
+            "member": np.array(stretch.member_numbers)[member],
             "area": np.array(stretch.areas, dtype=object)[area],
             **{column: stretch.values[quantity].ravel() for quantity, column in COLUMNS.items()},
             "component": stretch.component,
         }
     )
-    return table[table["tsb_t"].notna()]
+    return table[table["catch_t"].notna()]
 
 
 def areas_of(run: Sequence[Stretch]) -> list[str]:

@@ -12,23 +12,31 @@ from coupler.report import COLOURS, Figure, Finding, Table, fan, panels, tonnes
 from coupler_summary._series import COLUMNS, Stretch, scale
 
 _MOST_CURVES, _MOST_FANS, _MOST_ROWS = len(COLOURS), 3, 60
-_NAMES = {"tsb": "TSB", "catch": "Catch", "f": "F"}
+
+
+def _names(last: Mapping[str, Stretch]) -> dict[str, str]:
+    """What is compared, with its label. The biomass is one that every variant has, if any is."""
+    for biomass in ("tsb", "ssb"):
+        if all(stretch.of(biomass) is not None for stretch in last.values()):
+            return {biomass: biomass.upper(), "catch": "Catch", "f": "F"}
+    return {"catch": "Catch", "f": "F"}
 
 
 def comparison(last: Mapping[str, Stretch], suffix: str) -> list[Finding | Figure | Table]:
-    means = _means(last)
-    blocks: list[Finding | Figure | Table] = [_finding(means)]
+    names = _names(last)
+    means = _means(last, names)
+    blocks: list[Finding | Figure | Table] = [_finding(means, names)]
     if len(last) <= _MOST_CURVES:
-        blocks.append(_curves(last, suffix))
+        blocks.append(_curves(last, names, suffix))
     caption = (
         f"Means over {_window(means)} and the members, for all areas together. A change is "
         f'against "{next(iter(last))}", member by member, with its standard error.'
     )
     brief = means[[name for name in means if not name.endswith(("_q05", "_q95", "years"))]]
-    return [*blocks, _intervals(means, suffix), Table(f"variants{suffix}", caption, brief)]
+    return [*blocks, _intervals(means, names, suffix), Table(f"variants{suffix}", caption, brief)]
 
 
-def _means(last: Mapping[str, Stretch]) -> pd.DataFrame:
+def _means(last: Mapping[str, Stretch], names: Mapping[str, str]) -> pd.DataFrame:
     first, rows = next(iter(last.values())), []
     for variant, stretch in last.items():
         row: dict[str, object] = {"variant": variant}
@@ -38,7 +46,7 @@ def _means(last: Mapping[str, Stretch]) -> pd.DataFrame:
             low, high = np.quantile(by_member, [0.05, 0.95])
             row |= {column: by_member.mean(), f"{column}_q05": low, f"{column}_q95": high}
         if stretch.members == first.members and np.array_equal(stretch.years, first.years):
-            for quantity in ("tsb", "catch"):
+            for quantity in list(names)[:-1]:
                 change = (stretch.total(quantity) - first.total(quantity)).mean(axis=0)
                 error = change.std(ddof=1) / np.sqrt(change.size) if change.size > 1 else np.nan
                 row |= {f"{quantity}_change_t": change.mean(), f"{quantity}_se_t": error}
@@ -51,7 +59,7 @@ def _window(means: pd.DataFrame) -> str:
     return str(spans[0]) if len(spans) == 1 else "each one's last phase (their years differ)"
 
 
-def _finding(means: pd.DataFrame) -> Finding:
+def _finding(means: pd.DataFrame, names: Mapping[str, str]) -> Finding:
     def span(column: str) -> str:
         low, high = (means.loc[at] for at in (means[column].idxmin(), means[column].idxmax()))
         if tonnes(low[column]) == tonnes(high[column]):
@@ -59,16 +67,18 @@ def _finding(means: pd.DataFrame) -> Finding:
         ends = (f"{tonnes(row[column])} ({row['variant']})" for row in (low, high))
         return f"runs from {' to '.join(ends)}"
 
+    words = {"tsb": "total biomass", "ssb": "spawning biomass"}
+    biomass = "".join(f", and mean {words[k]} {span(COLUMNS[k])}" for k in names if k in words)
     return Finding(
         f"Among the {len(means)} variants, over {_window(means)}, the mean yearly catch "
-        f"{span('catch_t')}, and mean total biomass {span('tsb_t')}."
+        f"{span('catch_t')}{biomass}."
     )
 
 
-def _curves(last: Mapping[str, Stretch], suffix: str) -> Figure:
-    figure, axes = panels(len(_NAMES), len(_NAMES))
+def _curves(last: Mapping[str, Stretch], names: Mapping[str, str], suffix: str) -> Figure:
+    figure, axes = panels(len(names), len(names))
     frames = []
-    for (quantity, name), panel in zip(_NAMES.items(), axes, strict=True):
+    for (quantity, name), panel in zip(names.items(), axes, strict=True):
         totals = {variant: stretch.total(quantity) for variant, stretch in last.items()}
         size, unit = scale(max(np.nanmax(values) for values in totals.values()), quantity)
         for (variant, values), colour in zip(totals.items(), COLOURS, strict=False):
@@ -87,11 +97,11 @@ def _curves(last: Mapping[str, Stretch], suffix: str) -> Figure:
     return Figure(f"variants_by_year{suffix}", caption, pd.concat(frames), figure)
 
 
-def _intervals(means: pd.DataFrame, suffix: str) -> Figure:
+def _intervals(means: pd.DataFrame, names: Mapping[str, str], suffix: str) -> Figure:
     shown = means.head(_MOST_ROWS)
-    figure, axes = panels(len(_NAMES), len(_NAMES), 0.8 + 0.2 * len(shown), sharey=True)
+    figure, axes = panels(len(names), len(names), 0.8 + 0.2 * len(shown), sharey=True)
     rows = np.arange(len(shown))
-    for (quantity, name), panel in zip(_NAMES.items(), axes, strict=True):
+    for (quantity, name), panel in zip(names.items(), axes, strict=True):
         column = COLUMNS[quantity]
         size, unit = scale(shown[f"{column}_q95"].max(), quantity)
         panel.hlines(rows, shown[f"{column}_q05"] / size, shown[f"{column}_q95"] / size)

@@ -13,7 +13,6 @@ from coupler_interfaces import Array
 
 METRES_PER_MILE = 1852.0
 KM_PER_MILE = 1.852
-GRAMS_PER_TONNE = 1e6
 EPOCH = dt.datetime(1970, 1, 1)
 
 

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TypeVar
 
-from coupler import InputError
-
-T = TypeVar("T")
+from coupler_interfaces import Array
+from coupler_methods import ByArea, by_area
 
 
-def by_stratum(value: T | Mapping[str, T], names: list[str], parameter: str) -> dict[str, T]:
-    if not isinstance(value, Mapping):
-        return dict.fromkeys(names, value)
-    if lacking := [name for name in names if name not in value]:
-        cause = f"there is no value for the strata {', '.join(lacking)}."
-        raise InputError(cause, "Give one value for all, or one for each.", parameter=parameter)
-    return {name: value[name] for name in names}
+def by_stratum(value: ByArea, names: list[str], setting: str) -> dict[str, float]:
+    return dict(zip(names, _each(value, names, setting).tolist(), strict=True))
+
+
+def _each(value: ByArea | str | Mapping[str, str], names: list[str], setting: str) -> Array:
+    # A setting may also name strata that are not sailed. Those that do not exist are refused where
+    # the strata are read.
+    named = value if isinstance(value, Mapping) else ()
+    return by_area(value, names, setting, others=named, word="stratum")
 
 
 def areas_of(area: str | Mapping[str, str] | None, names: list[str]) -> list[str]:
     """The management area of each stratum."""
-    return names if area is None else list(by_stratum(area, names, "area").values())
+    return names if area is None else _each(area, names, "area").tolist()

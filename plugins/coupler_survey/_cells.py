@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 import attrs
 import numpy as np
 
-from coupler import InputError
+from coupler import Contents, InputError, Promises, parameter, stand_in, suggest, trait
 from coupler.geography import cell_size
-from coupler_interfaces import Array, Distribution, Habitat, StockState, Year
+from coupler_interfaces import (
+    GRAMS_PER_TONNE,
+    Array,
+    Distribution,
+    Habitat,
+    Stock,
+    Structure,
+    Year,
+)
+from coupler_methods import ratio
 
 _DECIMALS = 7  # of a degree: neighbours' edges agree to this
 
@@ -31,9 +41,63 @@ class Grid(NamedTuple):
 
 @attrs.frozen
 class StockCells:
-    """A stock in habitat cells as a truth to survey: it stays all year as on 1 January."""
+    """Any stock as a truth to survey, in the cells of a habitat. It stays all year as on 1 January.
+
+    A stock without cells is spread evenly over the part of the habitat in which it lives.
+    """
 
     independent_members: ClassVar[bool] = True
+
+    lives_in: dict[str, tuple[str, ...]] = parameter(
+        attrs.Factory(dict),
+        "For a model without cells, the habitat's areas in which each stock to survey lives. By "
+        "default a stock lives in the area of its name, and a single stock in the whole habitat",
+    )
+    fish_length: float = parameter(
+        200.0, "Length of the fish of a model without sizes", units="mm", above=0
+    )
+    condition: float = trait(
+        "Weight of a fish 1 mm long by the length key", default=1e-5, units="g", above=0
+    )
+    weight_exponent: float = trait("Power of length in the weight", default=3.0, range=(1, 5))
+
+    def contents(self, state: Contents[Stock]) -> Promises:
+        return {
+            Distribution: Contents(names=state.names and ["ssb" if state.lacks("tsb") else "tsb"])
+        }
+
+    def check(self, state: Contents[Stock], habitat: Habitat) -> None:
+        if state.areas:
+            self._homes(state.areas, habitat, state.producer)
+
+    def _homes(self, stocks: Sequence[str], habitat: Habitat, model: str) -> Array:
+        """For each cell, the position of the stock that lives in it, or -1."""
+        areas = habitat.area.tolist()
+        lives_in = self.lives_in or {name: (name,) for name in stocks if name in areas}
+        if not lives_in and len(stocks) > 1:
+            raise InputError(
+                f"{model} has the stocks {', '.join(stocks)}, and nothing says where they live.",
+                f"Name the stock to survey and its areas: lives_in: {{{stocks[0]}: [{areas[0]}]}}.",
+                parameter="lives_in",
+            )
+        homes = np.full(len(areas), -1)
+        for stock, own in (lives_in or {stocks[0]: tuple(areas)}).items():
+            if stock not in stocks:
+                cause = f'{model} has no stock "{stock}".'
+                raise InputError(cause, suggest(stock, stocks), parameter="lives_in")
+            for area in own:
+                if area not in areas:
+                    cause = f'the habitat has no area "{area}".'
+                    raise InputError(cause, suggest(area, areas), parameter="lives_in")
+                if homes[areas.index(area)] >= 0:
+                    cause = (
+                        f'two stocks live in area "{area}", and a survey cannot tell them apart.'
+                    )
+                    raise InputError(
+                        cause, "Survey each with its own stock-cells.", parameter="lives_in"
+                    )
+                homes[areas.index(area)] = stocks.index(stock)
+        return homes[habitat.area_index]
 
     def prepare(self, habitat: Habitat) -> Grid:
         west, south, east, north = cell_bounds(habitat)
@@ -45,23 +109,63 @@ class StockCells:
             cell[slice(*row), slice(*column)] = number
         return Grid(lon_edges, lat_edges, cell)
 
-    def step(self, now: Year, state: StockState, habitat: Habitat, grid: Grid) -> Distribution:
-        members, cells, ages = state.numbers.shape
-        if cells != habitat.cells:
-            cause = f"the stock has {cells} cells, and the habitat has {habitat.cells}."
-            raise InputError(cause, "Use the same habitat for both.")
-        weight = state.weight
+    def step(self, now: Year, state: Stock, habitat: Habitat, grid: Grid) -> Distribution:
+        fish = state.structure().located(habitat)
+        biomass, numbers, length = self._sized(fish)
+        maturity, age = fish.maturity, fish.age
+        if age is None or fish.length is None:
+            maturity, age = None, np.full(biomass.shape[2], np.nan)
+        weight = np.nan_to_num(ratio(biomass * GRAMS_PER_TONNE, numbers))
+        place, share = self._places(fish, habitat)
+
+        def each(values: Array) -> Array:
+            """Values by member, place and group, for each cell's super-individuals."""
+            return np.broadcast_to(values, biomass.shape)[:, place].reshape(len(biomass), -1)
+
         square_metres = 1e6 * cell_size(habitat.lat, habitat.width, habitat.height)
-        density = (state.numbers * weight).sum(axis=2) / square_metres
+        density = biomass.sum(axis=2)[:, place] * share * GRAMS_PER_TONNE / square_metres
         return Distribution(
-            number=state.numbers.reshape(members, -1),
-            length=state.length.reshape(len(weight), -1),
-            weight=weight.reshape(len(weight), -1),
-            age=np.tile(state.age, cells),
-            maturity=np.tile(state.maturity, cells),
-            lon=np.repeat(habitat.lon, ages),
-            lat=np.repeat(habitat.lat, ages),
+            number=each(numbers) * share.repeat(len(age)),
+            length=each(length),
+            weight=each(weight),
+            age=np.tile(age, habitat.cells),
+            maturity=None if maturity is None else each(maturity),
+            lon=np.repeat(habitat.lon, len(age)),
+            lat=np.repeat(habitat.lat, len(age)),
             lon_edges=grid.lon_edges,
             lat_edges=grid.lat_edges,
             density=np.pad(density, ((0, 0), (0, 1)))[:, grid.cell],
+            spawners_only=np.array(True) if fish.spawners_only else None,
         )
+
+    def _places(self, fish: Structure, habitat: Habitat) -> tuple[Array, Array]:
+        """For each cell, the place of the model whose fish are in it, and its share of them."""
+        if fish.habitat is not None:
+            if self.lives_in:
+                cause = "the stock model has cells, so it says itself where its fish live."
+                raise InputError(cause, "Leave this setting out.", parameter="lives_in")
+            return np.arange(habitat.cells), np.ones(habitat.cells)
+        homes = self._homes(fish.areas, habitat, "the stock model")
+        surveyed = ", ".join(fish.areas[place] for place in np.unique(homes[homes >= 0]))
+        stand_in(f"For the survey, {surveyed} is spread evenly over its part of the habitat.")
+        size = np.bincount(homes + 1, habitat.size)[homes + 1]
+        return np.maximum(homes, 0), np.where(homes >= 0, habitat.size / size, 0)
+
+    def _sized(self, fish: Structure) -> tuple[Array, Array, Array]:
+        """Tonnes, numbers and length in mm, by member, place and group."""
+        if fish.numbers is not None and fish.length is not None:
+            return fish.biomass, fish.numbers, fish.length
+        tonnes = fish.biomass.sum(axis=2, keepdims=True)
+        grams = np.full(tonnes.shape, self.condition * self.fish_length**self.weight_exponent)
+        if fish.numbers is None:
+            stand_in(
+                f"The model has no sizes, so the survey meets fish of {self.fish_length:g} mm."
+            )
+        else:
+            # By numbers, nearly all the fish of a size spectrum are larvae, which no trawl takes.
+            stand_in("The model has no lengths, so the survey meets fish of one typical weight.")
+            weight = np.nan_to_num(ratio(fish.biomass * GRAMS_PER_TONNE, fish.numbers))
+            typical = ratio((fish.biomass * weight).sum(axis=2, keepdims=True), tonnes)
+            grams = np.where(typical > 0, typical, grams)
+        length = (grams / self.condition) ** (1 / self.weight_exponent)
+        return tonnes, tonnes * GRAMS_PER_TONNE / grams, length

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, Results, parameter, suggest
-from coupler.report import Finding, Section, Table
+from coupler import Experiment, InputError, Results, StudyTables, parameter, suggest
+from coupler.report import Finding, Section, Table, study_sections
 from coupler_interfaces import Array, StockSummary
 from coupler_survey._estimation.contracts import SurveyEstimate
 
-TABLE = "ship_day"
+if TYPE_CHECKING:
+    import pandas as pd
+
 _CONFIDENCE = 0.95
+
+
+@attrs.frozen(eq=False)
+class ShipDayTables(StudyTables):
+    ship_day: pd.DataFrame
 
 
 class _Outcome(NamedTuple):
@@ -68,7 +75,8 @@ class ShipDay:
             row |= {f"ship_days_{side}": one.ship_days, f"cv_{side}": one.cv}
             row |= {f"catch_{side}_t": one.catch.mean()}
         row |= {"t_per_ship_day": gain.mean() / days, "standard_error": error / days}
-        experiment.table(TABLE, pd.DataFrame([row | {"distinct": abs(gain.mean()) > margin}]))
+        row["distinct"] = abs(gain.mean()) > margin
+        experiment.keep(ShipDayTables(pd.DataFrame([row])))
 
 
 def _outcome(results: Results, variant: str, phase: str) -> _Outcome:
@@ -86,8 +94,11 @@ def _outcome(results: Results, variant: str, phase: str) -> _Outcome:
 
 
 def sections(results: Results) -> list[Section]:
-    if (table := results.table(TABLE)) is None:
-        return []
+    return study_sections(results, ShipDayTables, _sections)
+
+
+def _sections(tables: ShipDayTables) -> list[Section]:
+    table = tables.ship_day
     row = table.iloc[0]
     text = (
         f"Going from {row['ship_days_less']:.1f} to {row['ship_days_more']:.1f} ship days a year "
@@ -97,5 +108,5 @@ def sections(results: Results) -> list[Section]:
     )
     ending = "." if row["distinct"] else f": {row['members']} members cannot tell that from zero."
     caption = f"Yearly means. A change is distinct if its {_CONFIDENCE:.0%} interval leaves out 0."
-    blocks: list[Finding | Table] = [Finding(text + ending), Table(TABLE, caption, table)]
+    blocks: list[Finding | Table] = [Finding(text + ending), Table("ship_day", caption, table)]
     return [Section("The worth of a ship day", blocks, order=7)]

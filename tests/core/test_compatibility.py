@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import coupler
-from coupler._engine.sources import Port
+from coupler._names import Port
 from coupler._store.journal import Journal
 from coupler._store.outcome import opened
 from coupler_interfaces import Fishing, StockState, StockSummary, Transport, Year

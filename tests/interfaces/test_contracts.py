@@ -17,7 +17,7 @@ from coupler_interfaces import (
 from coupler_interfaces._netcdf import write_netcdf
 
 
-def test_arrays_are_read_only_and_beyond_the_givers_reach():
+def test_arrays_are_read_only_and_beyond_the_producers_reach():
     """Neither side can change a message once it is made, even after a trip between processes."""
     buffer = np.ones((1, 2))
     advice = Advice(tac=buffer)

@@ -7,7 +7,7 @@ import pytest
 import coupler
 from coupler import InputError
 from coupler.tables import read_r
-from coupler_assimilation import AssessmentTable
+from coupler_assessment_files import AssessmentTable
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(gives no unit|is not a year)")
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from coupler_interfaces import _cf
 from coupler_interfaces._calendar import PERIODS, Period
-from coupler_interfaces._contract import C
+from coupler_interfaces._message import M
 from coupler_interfaces._variable import Array, ContractError, Variable
 
 if TYPE_CHECKING:
@@ -45,10 +45,10 @@ def _version(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
-class StoredMessages(Mapping[Any, C], Generic[C]):
+class StoredMessages(Mapping[Any, M], Generic[M]):
     """The messages in a NetCDF file by period, read when asked for."""
 
-    def __init__(self, path: Path, contract: type[C]) -> None:
+    def __init__(self, path: Path, contract: type[M]) -> None:
         self.path, self.contract = Path(path), contract
         self._steady: dict[str, Array | None] = {}
         self._ahead: dict[int, dict[str, Array]] = {}
@@ -68,16 +68,16 @@ class StoredMessages(Mapping[Any, C], Generic[C]):
     def __contains__(self, period: object) -> bool:
         return period in self._steps
 
-    def only(self) -> C:
+    def only(self) -> M:
         if len(self) != 1:
             raise ContractError(f"it holds {len(self)} times, where one is wanted")
         return self._message(0)
 
-    def __getitem__(self, period: Any) -> C:
+    def __getitem__(self, period: Any) -> M:
         self._check_unchanged()
         return self._message(self._steps[period])
 
-    def _message(self, step: int) -> C:
+    def _message(self, step: int) -> M:
         kind = _cf.stored_contract(self.attributes.get("contract"), self.contract)
         if step not in self._ahead:
             self._ahead = self._arrays_from(step, kind.variables(), step == self._expected)

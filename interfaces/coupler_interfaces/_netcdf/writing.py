@@ -13,7 +13,7 @@ import netCDF4
 import numpy as np
 
 from coupler_interfaces import _cf
-from coupler_interfaces._contract import Contract, same
+from coupler_interfaces._message import Message, same
 from coupler_interfaces._variable import Array, ContractError, Variable
 
 _COORDINATES = ("latitude", "longitude", "depth", "time")
@@ -22,7 +22,7 @@ _EPOCH = dt.date(1970, 1, 1)
 
 def write_netcdf(
     path: Path,
-    messages: Mapping[Any, Contract],
+    messages: Mapping[Any, Message],
     *,
     compress: bool = True,
     convert: bool = True,
@@ -46,7 +46,7 @@ def write_netcdf(
 
 class _Writer:
     def __init__(
-        self, file: Any, messages: Mapping[Any, Contract], compress: bool, convert: bool
+        self, file: Any, messages: Mapping[Any, Message], compress: bool, convert: bool
     ) -> None:
         self.file, self.messages, self.compress = file, messages, compress
         self.periods = sorted(messages)
@@ -57,7 +57,7 @@ class _Writer:
             if not self._survey():
                 raise ContractError("one port gave messages of different contracts")
 
-    def _stored(self) -> Iterator[Contract]:
+    def _stored(self) -> Iterator[Message]:
         for period in self.periods:
             yield self.messages[period].stored() if self.converted else self.messages[period]
 

@@ -10,7 +10,9 @@ COMPONENTS: dict[str, type] = {"migrating-stock": MigratingStock, "norwecom-file
 
 
 def report(results: Results) -> list[Section]:
-    recordings = [one for one in results.recordings(Distribution) if one.use in COMPONENTS]
+    recordings = [
+        one for one in results.recordings(Distribution) if one.is_from(*COMPONENTS.values())
+    ]
     if not recordings:
         return []
     from coupler_ibm._migration._report import section

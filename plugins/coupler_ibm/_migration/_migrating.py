@@ -8,11 +8,9 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from coupler import InputError, Random, note, parameter, stand_in, trait
+from coupler import Contents, InputError, Promises, Random, note, parameter, stand_in, trait
 from coupler_ibm._migration._traits import Adults, Waypoint
-from coupler_interfaces import Array, Day, Distribution, MonthDay, Year
-
-_GRAMS_PER_TONNE = 1e6
+from coupler_interfaces import GRAMS_PER_TONNE, Array, Day, Distribution, MonthDay, Year
 
 
 class Tracks:
@@ -49,11 +47,14 @@ class MigratingStock(Adults):
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         if not self.migration_route:
-            cause, remedy = "it has no waypoint.", "Give at least one, by its date."
+            cause, remedy = "the route has no waypoint.", "Give at least one, by its date."
             raise InputError(cause, remedy, parameter="migration_route")
         if self.preferred_temperature[0] > self.preferred_temperature[1]:
             cause, remedy = "the range runs backwards.", "Give the lower first."
             raise InputError(cause, remedy, parameter="preferred_temperature")
+
+    def contents(self) -> Promises:
+        return {Distribution: Contents(names=["tsb"])}
 
     def bytes_needed(self) -> float:
         return 366 * 10 * 8 * self.individuals
@@ -75,7 +76,7 @@ class MigratingStock(Adults):
         age = self.ages_of(self.individuals)
         deviation = yearly.generator("lengths").standard_normal(self.individuals)
         on_1_january = self.weight(self.length(age, deviation))
-        number = self.adult_biomass * _GRAMS_PER_TONNE / on_1_january.sum()
+        number = self.adult_biomass * GRAMS_PER_TONNE / on_1_january.sum()
         length = self.length(age + day / days, deviation)
         weight = self.weight(length)
         return Distribution(

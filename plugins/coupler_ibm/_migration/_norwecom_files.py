@@ -45,7 +45,7 @@ def _numbers(values: Any) -> Array:
     return np.where(array > _MISSING_ABOVE, np.nan, array)
 
 
-class Series:
+class FileRecords:
     """Files with a record for each day. `time` names their time axis."""
 
     def __init__(self, paths: Sequence[Path], time: str, needed: Sequence[str]) -> None:
@@ -85,15 +85,15 @@ def _days(time: Any, path: Path) -> list[Day]:
         raise InputError(cause, "Mend its values or units.", place=path) from None
 
 
-def biomass_series(paths: Sequence[Path]) -> Series:
-    return Series(paths, "T", ("Biom", "Long", "Latt"))
+def biomass_series(paths: Sequence[Path]) -> FileRecords:
+    return FileRecords(paths, "T", ("Biom", "Long", "Latt"))
 
 
-def individual_series(paths: Sequence[Path]) -> Series:
-    return Series(paths, "time", (*_NEEDED, "Long", "Latt"))
+def individual_series(paths: Sequence[Path]) -> FileRecords:
+    return FileRecords(paths, "time", (*_NEEDED, "Long", "Latt"))
 
 
-def grid_of(series: Series, day: Day) -> tuple[Array, Array]:
+def grid_of(series: FileRecords, day: Day) -> tuple[Array, Array]:
     """Longitudes and latitudes by y and x, which is how a Fortran model's (x, y) is stored."""
     lon, lat = series.read(day, ("Long", "Latt")).values()
     if lon.ndim != 2 or lon.shape != lat.shape or min(lon.shape) < 2 or np.isnan(lon + lat).any():
@@ -102,7 +102,7 @@ def grid_of(series: Series, day: Day) -> tuple[Array, Array]:
     return lon, lat
 
 
-def adults_of(series: Series, day: Day) -> dict[str, Array]:
+def adults_of(series: FileRecords, day: Day) -> dict[str, Array]:
     """The fields of `SuperIndividuals`, for those that are in use and are not left out."""
     found, place = series.read(day, (*_NEEDED, *_OPTIONAL)), series.days[day][0]
     kept = (found.pop("site", 0) != _EXCLUDED_SITE) & ~np.isin(

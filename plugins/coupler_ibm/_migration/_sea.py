@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
 
-from coupler.geography import EARTH_RADIUS, cell_size, climatology, relief
-from coupler_interfaces import Array
+from coupler.geography import cell_size, climatology, relief
+from coupler_interfaces import KILOMETRES_PER_DEGREE, Array
 
-KM_PER_DEGREE = np.radians(EARTH_RADIUS)
 _COLUMNS_PER_CELL = 3  # of the relief in a density cell, which makes that about square at 70°N
 
 
@@ -45,7 +44,9 @@ class Sea:
         month, way = divmod(12 * season - 0.5, 1)
         field = (1 - way) * sst.values[int(month) % 12] + way * sst.values[int(month + 1) % 12]
         north, east = np.gradient(field, sst.lat, sst.lon)
-        slopes = np.array([east / np.cos(np.radians(sst.lat))[:, None], north]) / KM_PER_DEGREE
+        slopes = (
+            np.array([east / np.cos(np.radians(sst.lat))[:, None], north]) / KILOMETRES_PER_DEGREE
+        )
         at = [
             np.interp(x, axis, np.arange(len(axis))) for x, axis in ((lat, sst.lat), (lon, sst.lon))
         ]
@@ -59,7 +60,7 @@ class Sea:
         cell = row * cells + column // _COLUMNS_PER_CELL
         mass = np.bincount(cell, grams, rows * cells).reshape(rows, cells)
         width = _COLUMNS_PER_CELL * self._step[0] * np.cos(np.radians(lat.mean()))
-        sigma = smoothing / KM_PER_DEGREE / np.array([self._step[1], width])
+        sigma = smoothing / KILOMETRES_PER_DEGREE / np.array([self._step[1], width])
         on_sea = gaussian_filter(self._wet_cells, sigma, mode="constant")
         spread = gaussian_filter(mass / np.where(mass > 0, on_sea, 1), sigma, mode="constant")
         return spread * self._wet_cells / self._square_metres  # type: ignore[no-any-return]

@@ -9,9 +9,9 @@ import attrs
 import numpy as np
 
 from coupler import InputError
-from coupler_ibm._migration._sea import KM_PER_DEGREE, Sea
+from coupler_ibm._migration._sea import Sea
 from coupler_ibm._migration._traits import Waypoint
-from coupler_interfaces import Array, MonthDay
+from coupler_interfaces import KILOMETRES_PER_DEGREE, Array, MonthDay
 
 _DAYS_TO_CATCH_UP = 4.0
 _DAYS_OF_MEMORY = 90.0  # for which a fish keeps its place in the stock
@@ -35,7 +35,7 @@ def ellipse(route: Mapping[MonthDay, Waypoint], season: float) -> tuple[Array, A
 
 
 def _km_per_degree(lat: Array) -> Array:
-    return KM_PER_DEGREE * np.array([np.cos(np.radians(lat)), np.ones_like(lat)])  # type: ignore[no-any-return]
+    return KILOMETRES_PER_DEGREE * np.array([np.cos(np.radians(lat)), np.ones_like(lat)])  # type: ignore[no-any-return]
 
 
 @attrs.frozen(eq=False)
@@ -60,7 +60,7 @@ class Swimmers:
         """The position that belongs to each fish's standard normal place in the stock."""
         centre, axes = ellipse(self.route, season)
         east, north = axes[:, :1] * place[0] + axes[:, 1:] * place[1]
-        lat = (centre[1] + north / KM_PER_DEGREE).clip(-89, 89)
+        lat = (centre[1] + north / KILOMETRES_PER_DEGREE).clip(-89, 89)
         return np.array([centre[0] + east / _km_per_degree(lat)[0], lat])
 
     def _wet_places(self, count: int, generator: np.random.Generator) -> Array:

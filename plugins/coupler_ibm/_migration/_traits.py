@@ -39,7 +39,7 @@ class Adults:
 
     def __attrs_post_init__(self) -> None:
         if self.adult_ages[0] > self.adult_ages[1]:
-            cause, remedy = "they run backwards.", "Give the youngest first."
+            cause, remedy = "the first age is above the last.", "Give the youngest first."
             raise InputError(cause, remedy, parameter="adult_ages")
 
     def ages_of(self, count: int) -> Array:

@@ -51,7 +51,7 @@ class Bell:
     def __attrs_post_init__(self) -> None:
         if self.optimum == {}:
             remedy = "Give a number, or {length: value}."
-            raise InputError("it is empty.", remedy, parameter="optimum")
+            raise InputError("the optimum has no values.", remedy, parameter="optimum")
 
     @property
     def drivers(self) -> set[str]:

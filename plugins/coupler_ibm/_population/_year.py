@@ -10,13 +10,11 @@ import numpy as np
 from coupler_ibm._population import _processes as process
 from coupler_ibm._population._biology import INDIVIDUAL, LINKABLE, Biology
 from coupler_ibm._population._links import drivers_of, product
-from coupler_interfaces import Array
-
-GRAMS_PER_TONNE = 1e6
+from coupler_interfaces import GRAMS_PER_TONNE, Array
 
 
 class Fish(NamedTuple):
-    """Super-individuals, youngest first. The arrays are those of `Shoal`."""
+    """Super-individuals, youngest first. The arrays are those of `PopulationState`."""
 
     number: Array
     length: Array
@@ -41,6 +39,7 @@ class Forcing(NamedTuple):
     fishing: Array  # F, or a catch in tonnes
     is_catch: bool
     drivers: Mapping[str, Array] | None  # None in priming
+    recruits: Array  # the observed recruits, or NaN
 
     def of(self, members: slice) -> Forcing:
         drivers = self.drivers and {name: value[members] for name, value in self.drivers.items()}
@@ -50,6 +49,7 @@ class Forcing(NamedTuple):
             self.fishing[members],
             self.is_catch,
             drivers,
+            self.recruits[members],
         )
 
 
@@ -96,7 +96,8 @@ def advance(biology: Biology, old: Fish, forcing: Forcing) -> tuple[Fish, dict[s
         now.follow(fish.length)
         if quarter == biology.spawning_quarter:
             ssb = first["ssb"] if quarter == 1 else fish.census()["ssb"]
-            recruits = _expected_recruits(biology, now, ssb, forcing) * forcing.noise
+            own = _expected_recruits(biology, now, ssb, forcing) * forcing.noise
+            recruits = np.where(np.isnan(forcing.recruits), own, forcing.recruits)
         if quarter == biology.recruitment_quarter:
             fish.number[young] = recruits[:, None] / biology.individuals
             if biology.recruit_length:
@@ -107,11 +108,15 @@ def advance(biology: Biology, old: Fish, forcing: Forcing) -> tuple[Fish, dict[s
         f = forcing.fishing
         if forcing.is_catch:
             grams = is_open * forcing.fishing * process.QUARTER * GRAMS_PER_TONNE
-            f = process.f_for_catch(grams, fish.number * fish.weight, selection, m, biology.max_f)
+            f = process.quarterly_f(grams, fish.number * fish.weight, selection, m, biology.max_f)
             is_open &= ~np.isnan(f)
             f = np.where(is_open, f, 0)
         fish = _grown(_thinned(fish, f, selection, m, totals), now)
-    totals |= {"recruits": recruits, "start": old.number.sum(axis=1)} | _mean_factors(now, fish)
+    totals |= {
+        "recruits": recruits,
+        "own_recruits": own,
+        "start": old.number.sum(axis=1),
+    } | _mean_factors(now, fish)
     # Without a catch it is the length that the gear would select, or no rule could reopen on it.
     landed = _ratio(totals.pop("mm"), totals["caught"])
     selected = _mean(fish.length, fish.number * selection)

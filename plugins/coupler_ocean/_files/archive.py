@@ -31,7 +31,7 @@ _scans: dict[str, tuple[tuple[Any, ...], _Scan]] = {}
 
 
 @attrs.frozen(eq=False)
-class Series:
+class FieldRecords:
     """One quantity through all files."""
 
     parts: Sequence[Part]
@@ -103,7 +103,7 @@ class Archive:
         found = (file.variables.get(name) for name in names for file in self.files(near))
         return next((one for one in found if one), None)
 
-    def need(self, role: str) -> Series:
+    def need(self, role: str) -> FieldRecords:
         if role not in self.series:
             names = sorted({k for f in self.files() for k, v in f.variables.items() if v.dims[1:]})
             among = ", ".join(names[:30]) or "nothing"
@@ -123,12 +123,12 @@ class Archive:
             terms = [np.where(abs(one - fill) <= 1e-5 * abs(fill), np.nan, one) for one in terms]
         return sum(terms[1:], terms[0])
 
-    def _series(self, role: str, parts: list[Part]) -> Series:
+    def _series(self, role: str, parts: list[Part]) -> FieldRecords:
         # Models write surface fields to files of their own, beside those with all levels.
         parts = [part for part in parts if part.axes.z] or parts
         label = f'{QUANTITIES[role].label} ("{" + ".join(parts[0].names)}")'
         hints = Hints() if role == "bed" else self.hints
-        return Series(parts, Timeline(label, [part.stamps for part in parts], hints))
+        return FieldRecords(parts, Timeline(label, [part.stamps for part in parts], hints))
 
     def _refuse_unknown_names(self) -> None:
         known = {name for kind in self._kinds for name in kind}

@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from coupler.geography import coordinate_kind
 from coupler_interfaces import Array
 from coupler_ocean._files.hints import Hints
 from coupler_ocean._files.store import File, Variable
@@ -18,10 +19,6 @@ _DIMENSIONS = {
     "z": r"[zk]|z_?[a-z]|n[zk]|.*depth.*|.*lev(el)?s?|s_rho|s_w|sig.*|layers?|s[tw]_ocean",
     "y": r"[yj]|eta_.*|n?lat.*|rlat|n[yj]|y_.*|y[tuvhqcg](_.*)?",
     "x": r"[xi]|xi_.*|n?lon.*|rlon|n[xi]|x_.*|x[tuvhqcg](_.*)?",
-}
-_GEOGRAPHIC = {
-    "lon": ("longitude", r"degrees?_?e(ast)?", r"(nav_)?lon(g|gitude)?(_\w+)?"),
-    "lat": ("latitude", r"degrees?_?n(orth)?", r"(nav_)?lat(t|itude)?(_\w+)?"),
 }
 
 
@@ -69,12 +66,8 @@ def is_coordinate(variable: Variable, which: str, hints: Hints) -> bool:
     """Whether a variable holds longitudes ("lon") or latitudes ("lat")."""
     if which in hints.names:
         return variable.name in hints.names[which]
-    standard_name, units, name = _GEOGRAPHIC[which]
-    return not variable.standard_name.startswith("grid_") and bool(
-        variable.standard_name == standard_name
-        or re.fullmatch(units, variable.units, re.IGNORECASE)
-        or re.fullmatch(name, variable.name, re.IGNORECASE)
-    )
+    kind = coordinate_kind(variable.name, variable.standard_name, variable.units)
+    return kind == {"lon": "longitude", "lat": "latitude"}[which]
 
 
 def along(file: File, dim: str | None) -> list[Variable]:

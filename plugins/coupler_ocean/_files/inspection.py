@@ -10,7 +10,7 @@ import numpy as np
 
 from coupler import InputError, Inspection, warn
 from coupler_interfaces import Array
-from coupler_ocean._files.archive import Archive, Series
+from coupler_ocean._files.archive import Archive, FieldRecords
 from coupler_ocean._files.currents import FIELDS, is_downward
 from coupler_ocean._files.field import Field
 from coupler_ocean._files.hints import Hints
@@ -66,13 +66,13 @@ def _ocean(archive: Archive, at: Point | None) -> Ocean | None:
     return ocean
 
 
-def _variable(archive: Archive, series: Series) -> dict[str, Any]:
+def _variable(archive: Archive, series: FieldRecords) -> dict[str, Any]:
     part = series.first
     found = {"name": " + ".join(part.names), "units": part.units, "files": len(series.parts)}
     return found | ({"positive": "down"} if part.role == "w" and is_downward(archive, part) else {})
 
 
-def _time(series: Series) -> dict[str, Any]:
+def _time(series: FieldRecords) -> dict[str, Any]:
     timeline = series.timeline
     count, dated = len(timeline.days), timeline.dated
     return {

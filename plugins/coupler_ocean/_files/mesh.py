@@ -7,9 +7,7 @@ import functools
 import attrs
 import numpy as np
 
-from coupler_interfaces import Array, Habitat
-
-KM_PER_DEGREE = 111.195
+from coupler_interfaces import KILOMETRES_PER_DEGREE, Array, Habitat
 
 
 def near(lon: Array, centre: float | Array) -> Array:
@@ -38,7 +36,7 @@ class Region:
     def around(cls, lon: Array, lat: Array, margin: float) -> Region:
         """The box that holds these points and `margin` km around them."""
         lon = near(lon, near(np.array(middle(lon)), float(lon.flat[0])))
-        rim = margin / KM_PER_DEGREE
+        rim = margin / KILOMETRES_PER_DEGREE
         wide = rim / np.cos(np.radians(min(np.abs(lat).max(), 89)))
         return cls(lon.min() - wide, lon.max() + wide, lat.min() - rim, lat.max() + rim)
 

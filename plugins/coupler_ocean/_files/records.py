@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from coupler_interfaces import Array, Day
-from coupler_ocean._files.archive import Series
+from coupler_ocean._files.archive import FieldRecords
 from coupler_ocean._files.hints import Hints
 from coupler_ocean._files.parts import Part
 from coupler_ocean._files.quantities import QUANTITIES
@@ -17,7 +17,7 @@ _LOOP_BYTES = 64e6
 
 
 class Records:
-    def __init__(self, series: Series, load: Callable[[Part, int], Array]) -> None:
+    def __init__(self, series: FieldRecords, load: Callable[[Part, int], Array]) -> None:
         self.series, self._load = series, load
         self._kept: dict[int, Array] = {}
 

@@ -7,8 +7,8 @@ from typing import Self
 import attrs
 import numpy as np
 
-from coupler.geography import EARTH_RADIUS, relief
-from coupler_interfaces import Array
+from coupler.geography import relief
+from coupler_interfaces import KILOMETRES_PER_DEGREE, Array
 
 WIDTH, HEIGHT = 1 / 6, 1 / 9  # degrees
 #: West, south, east and north. The shelf is wider, so that its open edges are far away.
@@ -53,7 +53,7 @@ class Basin:
 
     def metres(self, shift: float = 0.0) -> tuple[Array, float]:
         """The cells' width, `shift` cells north of their centres, and their height."""
-        degree = 1000 * EARTH_RADIUS * np.pi / 180
+        degree = 1000 * KILOMETRES_PER_DEGREE
         return degree * WIDTH * np.cos(np.radians(self.lat + shift * HEIGHT)), degree * HEIGHT
 
     def cell(self, lon: float, lat: float) -> tuple[int, int]:

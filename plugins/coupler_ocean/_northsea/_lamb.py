@@ -68,7 +68,9 @@ def _days(table: Table) -> Array:
         try:
             day = Day(*date)
         except (ValueError, OverflowError):
-            raise table.error(row, "{}-{}-{} is not a date.".format(*date), "Correct it.") from None
+            raise table.error(
+                row, "{}-{}-{} is not a date.".format(*date), "Correct the date in that row."
+            ) from None
         if day.index in days:
             raise table.error(row, f"{day} comes a second time.", "Keep one row for each day.")
         days[day.index] = None

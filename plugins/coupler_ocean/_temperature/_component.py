@@ -8,7 +8,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from coupler import InputError, Stream, parameter
+from coupler import Contents, InputError, Promises, Stream, parameter
 from coupler.geography import distance
 from coupler_interfaces import (
     Array,
@@ -87,6 +87,11 @@ class OceanTemperature:
     every: int = parameter(10, "Days between the frames that are read", units="day", range=(1, 366))
 
     independent_members = True
+
+    def contents(self, habitat: Habitat | None) -> Promises:
+        areas = () if habitat is None else habitat.area
+        names = ["temperature", *(f"temperature_{area}" for area in areas)]
+        return {Environment: Contents(names=names)}
 
     def step(self, now: Year, ocean: Stream[OceanFrame], habitat: Habitat | None) -> Temperatures:
         count = math.ceil(len(ocean) / self.every)

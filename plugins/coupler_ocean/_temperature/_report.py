@@ -10,7 +10,7 @@ from coupler import Recording, Results
 from coupler.geography import draw_map
 from coupler.report import Figure, Section, area_title, distinctions, panels
 from coupler_interfaces import Environment
-from coupler_ocean._temperature._component import MeanTemperature
+from coupler_ocean._temperature._component import MeanTemperature, OceanTemperature
 
 _LABEL = "Temperature (°C)"
 
@@ -21,7 +21,7 @@ def report(results: Results) -> list[Section]:
     series = {
         _origin(one): one
         for one in results.recordings(Environment)
-        if one.use == "ocean-temperature"
+        if one.is_from(OceanTemperature)
     }
     recordings: dict[tuple[str, str, str], Recording[Any]] = {**series, **maps}
     which = dict(zip(recordings, distinctions(list(recordings.values())), strict=True))

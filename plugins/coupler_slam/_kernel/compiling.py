@@ -38,7 +38,7 @@ def compiled(function: F) -> F:
     return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
 
 
-class Team(ThreadPoolExecutor):
+class ThreadPool(ThreadPoolExecutor):
     """As many threads as NUMBA_NUM_THREADS allows, the caller's among them."""
 
     def __init__(self) -> None:

@@ -1,15 +1,16 @@
-"""Calibration: fits any named parameters to mean TSB, its variability and weight at age."""
+"""Calibration: fits any named parameters to mean biomass, its variability and weight at age."""
 
 from coupler import Results
-from coupler.report import Section
+from coupler.report import Section, study_sections
 from coupler_studies._calibration._study import Calibration
+from coupler_studies._tables import CalibrationTables
 
 STUDIES: dict[str, type] = {"calibration": Calibration}
 
 
 def report(results: Results) -> list[Section]:
-    if (parameters := results.table("calibration")) is None:
+    if not results.kept(CalibrationTables):
         return []
     from coupler_studies._calibration._report import section
 
-    return [section(results, parameters)]
+    return study_sections(results, CalibrationTables, lambda tables: [section(tables)])

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from coupler import Experiment
 from coupler_studies._calibration import _targets
 from coupler_studies._calibration._search import Bounds
-from coupler_studies._calibration._targets import Series, Statistic, Summaries, Target
-
-if TYPE_CHECKING:
-    import pandas as pd
+from coupler_studies._calibration._targets import ObservedValues, Statistic, Summaries, Target
+from coupler_studies._tables import CalibrationTables
 
 
 def fragment(experiment: Experiment, fitted: Mapping[str, float]) -> str:
@@ -39,9 +37,9 @@ def tables(
     values: Mapping[str, Mapping[str, float]],
     runs: Mapping[str, Summaries],
     targets: Sequence[Target],
-    series: Series,
+    series: ObservedValues,
     emphasis: Mapping[Statistic, float],
-) -> dict[str, pd.DataFrame]:
+) -> CalibrationTables:
     """`values` and `runs` are those of the start and of the fit."""
     import pandas as pd
 
@@ -54,11 +52,12 @@ def tables(
         residuals[label] = _targets.modelled(targets, run)
         misses = _targets.residuals(targets, residuals[label].to_numpy(), emphasis)
         residuals[f"{label}_residual"] = misses
+    biomass = next(iter(runs["start"].values())).biomass_name
+    residuals["quantity"] = [biomass if target.age is None else "weight" for target in targets]
     yearly = pd.DataFrame(
         {"area": target.area, "year": year, "observed_t": series[target.area, None][year]}
         | {f"{k}_t": _targets.model_values(run[year], target).mean() for k, run in runs.items()}
         for target in {target.area: target for target in targets if target.age is None}.values()
         for year in target.years
     )
-    found = {"calibration": parameters, "calibration_residuals": residuals}
-    return found | ({"calibration_by_year": yearly} if len(yearly) else {})
+    return CalibrationTables(parameters, residuals, yearly if len(yearly) else None)

@@ -12,8 +12,8 @@ from coupler_interfaces import Array, Observation, StockSummary
 from coupler_studies._calibration import _targets
 from coupler_studies._calibration._output import fragment, tables
 from coupler_studies._calibration._search import Bounds, Found, search
-from coupler_studies._calibration._targets import Series, Statistic, Summaries, Target
-from coupler_studies._phases import assimilators, giver, messages
+from coupler_studies._calibration._targets import ObservedValues, Statistic, Summaries, Target
+from coupler_studies._phases import assimilators, messages, producer
 
 _DIGITS = 4
 _AT_BOUND = 0.002
@@ -21,7 +21,7 @@ _AT_BOUND = 0.002
 
 @attrs.frozen
 class Calibration:
-    """Fit parameters to observed mean TSB, its variability and weight at age, by area."""
+    """Fit parameters to observed mean biomass, its variability and weight at age, by area."""
 
     parameters: dict[str, Bounds] = parameter(
         help="The settings to fit, by dotted key, each as {low: ..., high: ..., start: ...}"
@@ -48,20 +48,32 @@ class Calibration:
 
     def check(self, experiment: Experiment) -> None:
         if not self.parameters:
-            raise InputError("there are none.", "Name one to fit.", parameter="parameters")
+            raise InputError(
+                "no parameter is listed, so there is nothing to fit.",
+                "Name one, such as stock.capacity: {low: 1, high: 5}.",
+                parameter="parameters",
+            )
         start = self._start(experiment)
         for key, bounds in self.parameters.items():
             for end in (bounds.low, bounds.high):
                 experiment.changed(start | {key: end})  # refuses what the component cannot take
-        self._givers(experiment)
+        stock, observer = self._producers(experiment)
+        modelled = experiment.contents(self.phase, stock, StockSummary)
+        seen = experiment.contents(self.phase, observer, Observation)
+        biomass = "ssb" if modelled.lacks("tsb") else "tsb"
+        seen.use(biomass, "weight at age")
+        if not self.weight_at_age:
+            remedy = f"Give it observations of {biomass.upper()}, which {modelled.producer} has."
+            seen.require(biomass, "weight at age", remedy=remedy, parameter="observations")
         self._refuse_assimilation(experiment)
 
     def run(self, experiment: Experiment) -> None:
-        stock, observer = self._givers(experiment)
+        stock, observer = self._producers(experiment)
         start = self._start(experiment)
         first = experiment.trial(start, until=self.phase)
         before: Summaries = messages(first, StockSummary, self.phase, stock)
-        series = _targets.observed_series(messages(first, Observation, self.phase, observer))
+        seen = messages(first, Observation, self.phase, observer)
+        series = _targets.observed_series(seen, next(iter(before.values())).biomass_name)
         targets = self._targets(series, before)
 
         def residuals(positions: Sequence[Array]) -> list[Array]:
@@ -80,9 +92,7 @@ class Calibration:
         )
         experiment.write("fitted.yaml", fragment(experiment, fitted))
         values, runs = {"start": start, "fitted": fitted}, {"start": before, "fitted": after}
-        made = tables(self.parameters, values, runs, targets, series, self.emphasis)
-        for name, table in made.items():
-            experiment.table(name, table)
+        experiment.keep(tables(self.parameters, values, runs, targets, series, self.emphasis))
 
     def _at(self, position: Array) -> dict[str, float]:
         pairs = zip(self.parameters.items(), position, strict=True)
@@ -114,11 +124,11 @@ class Calibration:
                 )
         return start
 
-    def _givers(self, experiment: Experiment) -> tuple[str, str]:
+    def _producers(self, experiment: Experiment) -> tuple[str, str]:
         """The components that give the stock and the observations."""
         return (
-            giver(experiment, self.phase, StockSummary, self.stock, "stock"),
-            giver(experiment, self.phase, Observation, self.observations, "observations"),
+            producer(experiment, self.phase, StockSummary, self.stock, "stock"),
+            producer(experiment, self.phase, Observation, self.observations, "observations"),
         )
 
     def _refuse_assimilation(self, experiment: Experiment) -> None:
@@ -130,7 +140,7 @@ class Calibration:
                 parameter="phase",
             )
 
-    def _targets(self, series: Series, run: Summaries) -> list[Target]:
+    def _targets(self, series: ObservedValues, run: Summaries) -> list[Target]:
         stated = {
             (area, age): dict.fromkeys(run, weight)
             for area, weights in self.weight_at_age.items()
@@ -139,7 +149,7 @@ class Calibration:
         targets = _targets.targets_of(series | stated)
         if targets := [target for target in targets if self.emphasis.get(target.statistic, 1)]:
             return targets
-        cause = f'there is no TSB or weight at age to fit in phase "{self.phase}".'
+        cause = f'there is no biomass or weight at age to fit in phase "{self.phase}".'
         raise InputError(cause, "Check the years of the observations.", parameter="phase")
 
     def _warn(self, found: Found) -> None:

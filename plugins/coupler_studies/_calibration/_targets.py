@@ -14,14 +14,14 @@ from coupler_interfaces import Array, Observation, StockSummary
 
 Statistic = Literal["mean", "variability", "weight"]
 Summaries = Mapping[int, StockSummary]
-Series = dict[tuple[str, int | None], dict[int, float]]
+ObservedValues = dict[tuple[str, int | None], dict[int, float]]
 _FEWEST_YEARS_OF_VARIABILITY = 3
 #: A stock that has died out still gives a finite residual.
 _LEAST_RATIO = 1e-100
 
 
 class Target(NamedTuple):
-    """Mean TSB, its coefficient of variation, or mean weight at an age, over some years."""
+    """Mean biomass, its coefficient of variation, or mean weight at an age, over some years."""
 
     statistic: Statistic
     area: str
@@ -30,25 +30,28 @@ class Target(NamedTuple):
     years: tuple[int, ...]
 
 
-def observed_series(messages: Mapping[int, Observation]) -> Series:
-    """TSB by area (under the age None), and weight by area and age, in the years observed."""
-    series: Series = defaultdict(dict)
+def observed_series(messages: Mapping[int, Observation], biomass: str) -> ObservedValues:
+    """Biomass by area (under the age None), and weight by area and age, in the years observed."""
+    series: ObservedValues = defaultdict(dict)
     for year, message in messages.items():
         values = message.value.mean(axis=0)
         for quantity, area, age, value in zip(
             message.quantity, message.area, message.ages, values, strict=True
         ):
-            if quantity == ("tsb" if age < 0 else "weight") and not np.isnan(value):
+            if quantity == (biomass if age < 0 else "weight") and not np.isnan(value):
                 series[str(area), None if age < 0 else int(age)][year] = float(value)
     return dict(series)
 
 
-def targets_of(series: Series) -> list[Target]:
+def targets_of(series: ObservedValues) -> list[Target]:
     targets = []
     for (area, age), by_year in series.items():
         values, years = np.array(list(by_year.values())), tuple(by_year)
         if values.mean() <= 0:
-            raise InputError(f'the observations for area "{area}" are not above 0.', "Mend them.")
+            raise InputError(
+                f'the observations for area "{area}" are not above 0.',
+                "Correct them, or leave that area out.",
+            )
         targets.append(Target("mean" if age is None else "weight", area, age, values.mean(), years))
         if age is None and len(values) >= _FEWEST_YEARS_OF_VARIABILITY and np.ptp(values):
             targets.append(Target("variability", area, None, _variation(values), years))
@@ -73,7 +76,7 @@ def model_values(summary: StockSummary, target: Target) -> Array:
         raise InputError(cause, suggest(target.area, summary.area))
     area = list(summary.area).index(target.area)
     if target.age is None:
-        return summary.tsb[:, area]
+        return np.asarray(getattr(summary, summary.biomass_name)[:, area])
     if summary.weight_at_age is None or summary.age is None or target.age not in summary.age:
         cause = f"there is a target for weight at age {target.age}, which the stock does not give."
         raise InputError(cause, "Leave it out, or set the emphasis on weight to 0.")

@@ -21,12 +21,12 @@ from coupler.report import (
     tonnes,
 )
 from coupler_interfaces import Observation
+from coupler_studies._tables import MsyTables
 
 
-def section(results: Results) -> Section:
-    curves, points = results.table("msy_curves"), results.table("msy_summary")
-    assert curves is not None
-    assert points is not None
+def section(results: Results, tables: MsyTables) -> Section:
+    curves, points = tables.msy_curves, tables.msy_summary
+    biomass = "TSB" if "tsb_t" in curves else "SSB"
     areas = [area for area in points.area if area != ALL_AREAS]
     shown = [ALL_AREAS, *areas] if len(areas) > 1 else areas
     history = _history(results)
@@ -41,8 +41,9 @@ def section(results: Results) -> Section:
         caption += " Points are the means of the observed F and catch."
     share = points.collapse_share.iloc[0]
     about = (
-        "The harvest rate is catch over TSB on 1 January. Collapse is the F at which the catch has "
-        f"fallen to {share:.0%} of its maximum. An empty cell lies beyond the levels of F tried."
+        f"The harvest rate is catch over {biomass} on 1 January. Collapse is the F at which the "
+        f"catch has fallen to {share:.0%} of its maximum. An empty cell lies beyond the levels of "
+        "F that were tried."
     )
     blocks: list[Finding | Figure | Table] = [
         Finding(_finding(points.set_index("area"), areas)),

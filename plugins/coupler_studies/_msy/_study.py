@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, parameter, warn
+from coupler import Changes, Experiment, InputError, parameter, warn
 from coupler.report import ALL_AREAS
-from coupler_interfaces import Array, StockSummary
+from coupler_interfaces import Array, Fishing, StockSummary
 from coupler_studies import _phases
 from coupler_studies._msy._curve import collapse, maximum
+from coupler_studies._tables import MsyTables
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _USUAL_MEMBERS = 10
 
@@ -41,7 +45,11 @@ class Msy:
     def __attrs_post_init__(self) -> None:
         if not 2 <= self.max_f / self.f_step <= 10_000:
             remedy = "Choose a step that gives from 3 to 10,000 levels of F."
-            raise InputError(f"it is {self.f_step:g}.", remedy, parameter="f_step")
+            raise InputError(
+                f"a step of {self.f_step:g} does not suit a highest F of {self.max_f:g}.",
+                remedy,
+                parameter="f_step",
+            )
 
     @property
     def levels(self) -> Array:
@@ -49,22 +57,20 @@ class Msy:
 
     def check(self, experiment: Experiment) -> None:
         experiment.changed(self._changes(experiment, 0.0))
+        experiment.contents(*self._names(experiment), StockSummary)  # it reads no observations
 
     def _names(self, experiment: Experiment) -> tuple[str, str]:
         phase = _phases.phase_named(experiment, self.phase).name
-        return phase, _phases.giver(experiment, phase, StockSummary, self.stock, "stock")
+        return phase, _phases.producer(experiment, phase, StockSummary, self.stock, "stock")
 
-    def _changes(self, experiment: Experiment, f: float) -> dict[str, Any]:
+    def _changes(self, experiment: Experiment, f: float) -> Changes:
         phase, (_, stock) = _phases.phase_named(experiment, self.phase), self._names(experiment)
         years = range(phase.years[0], phase.years[0] + self.relaxation + self.years)
         before = experiment.phases[: experiment.phases.index(phase)]
         is_free = all(earlier.members == 1 for earlier in before)
         members = self.members or (min(phase.members, _USUAL_MEMBERS) if is_free else phase.members)
-        return {
-            **_phases.ending_with(experiment, phase, years, stock),
-            **_phases.fishing_at(experiment, phase.name, f),
-            f"phases.{phase.name}.members": members,
-        }
+        ending = _phases.ending_with(experiment, phase, years, stock).members(phase.name, members)
+        return ending | _phases.fishing_at(experiment, phase.name, Fishing(f=np.array([f])))
 
     def run(self, experiment: Experiment) -> None:
         import pandas as pd
@@ -76,30 +82,29 @@ class Msy:
             rows += self._rows(f, _phases.messages(trial, StockSummary, phase, stock))
         curves = pd.DataFrame(rows)
         points = [self._points(area, curve) for area, curve in curves.groupby("area", sort=False)]
-        experiment.table("msy", curves[curves.area != ALL_AREAS])
-        experiment.table("msy_curves", curves)
-        experiment.table("msy_summary", pd.DataFrame(points))
+        experiment.keep(MsyTables(curves[curves.area != ALL_AREAS], curves, pd.DataFrame(points)))
 
-    def _rows(self, f: float, summaries: dict[int, StockSummary]) -> list[dict[str, Any]]:
-        areas = [*next(iter(summaries.values())).area, ALL_AREAS]
+    def _rows(self, f: float, summaries: dict[int, StockSummary]) -> list[dict[str, object]]:
+        first = next(iter(summaries.values()))
+        areas, name = [*first.area, ALL_AREAS], first.biomass_name
 
         def with_total(quantity: str) -> Array:
             values = _phases.modelled(summaries, quantity)[self.relaxation :]
             return np.concatenate([values, values.sum(axis=2, keepdims=True)], axis=2)
 
-        catch, tsb = with_total("catch"), with_total("tsb")
+        catch, biomass = with_total("catch"), with_total(name)
         return [
             {
                 "f": f,
                 "area": str(area),
                 "catch_t": catch[..., column].mean(),
                 "catch_sd_t": catch[..., column].std(),
-                "tsb_t": tsb[..., column].mean(),
+                f"{name}_t": biomass[..., column].mean(),
             }
             for column, area in enumerate(areas)
         ]
 
-    def _points(self, area: object, curve: Any) -> dict[str, Any]:
+    def _points(self, area: object, curve: pd.DataFrame) -> dict[str, object]:
         f, catch = curve.f.to_numpy(), curve.catch_t.to_numpy()
         f_msy, msy = maximum(f, catch)
         if np.isnan(f_msy):
@@ -110,14 +115,16 @@ class Msy:
                 f'The sustained catch of "{area}" is highest at the lowest F tried, so its F_MSY '
                 "and MSY may be far out. Choose a smaller f_step."
             )
-        fished = curve[curve.tsb_t > 0]
-        rate = np.interp(f_msy, fished.f, fished.catch_t / fished.tsb_t) if len(fished) else np.nan
+        name = "tsb" if "tsb_t" in curve else "ssb"
+        biomass = curve[f"{name}_t"].to_numpy()
+        alive = biomass > 0
+        rate = np.interp(f_msy, f[alive], catch[alive] / biomass[alive]) if alive.any() else np.nan
         return {
             "area": area,
             "f_msy": f_msy,
             "msy_t": msy,
             "harvest_rate": rate,
-            "tsb_msy_t": np.interp(f_msy, f, curve.tsb_t),
+            f"{name}_msy_t": np.interp(f_msy, f, biomass),
             "f_collapse": collapse(f, catch, self.collapse_share),
             "collapse_share": self.collapse_share,
         }

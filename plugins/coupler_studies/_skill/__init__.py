@@ -4,12 +4,13 @@ from coupler import Results
 from coupler.report import Section
 from coupler_studies._skill._forecasts import ForecastSkill
 from coupler_studies._skill._hindcasts import Skill
+from coupler_studies._tables import ForecastTables, SkillTables
 
 STUDIES: dict[str, type] = {"skill": Skill, "forecast-skill": ForecastSkill}
 
 
 def report(results: Results) -> list[Section]:
-    if results.table("skill") is None and results.table("forecast_skill") is None:
+    if not results.kept(SkillTables) and not results.kept(ForecastTables):
         return []
     from coupler_studies._skill._report import sections
 

@@ -8,10 +8,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, Phase, Results, Years, parameter, stand_in
-from coupler_interfaces import Array, Observation, StockSummary
+from coupler import Changes, Experiment, InputError, Phase, Results, Years, parameter, stand_in
+from coupler_interfaces import Array, Fishing, Observation, StockSummary
 from coupler_studies import _phases
 from coupler_studies._skill._scores import Quantity, crps, naive_error, persistence
+from coupler_studies._tables import ForecastTables
 
 _YEARS_BEFORE_FIRST_ORIGIN = 7
 _LEAST_PAST_YEARS = 3
@@ -48,10 +49,18 @@ class ForecastSkill:
         for variant, own in self._forecasters(experiment).items():
             if variant in (PERSISTENCE, MEAN):
                 raise InputError(
-                    f'"{variant}" names a baseline.', "Rename it.", parameter="variants"
+                    f'"{variant}" names a baseline.',
+                    "Give that variant another name.",
+                    parameter="variants",
                 )
             own.changed(self._changes(own, self._origins(own)[0]))
-            _phases.giver(own, self.phase, Observation, self.observations, "observations")
+            observer = _phases.producer(
+                own, self.phase, Observation, self.observations, "observations"
+            )
+            seen = own.contents(self.phase, observer, Observation)
+            stock = own.contents(self._phases(own)[1].name, self._stock(own), StockSummary)
+            _phases.check_comparable(stock, seen, self.quantities)
+            seen.use("f")
 
     def _forecasters(self, experiment: Experiment) -> dict[str, Experiment]:
         named = {name: experiment.of_variant(name) for name in self.variants}
@@ -79,23 +88,16 @@ class ForecastSkill:
 
     def _stock(self, experiment: Experiment) -> str:
         ahead = self._phases(experiment)[1].name
-        return _phases.giver(experiment, ahead, StockSummary, self.stock, "stock")
+        return _phases.producer(experiment, ahead, StockSummary, self.stock, "stock")
 
-    def _changes(self, experiment: Experiment, origin: int) -> dict[str, Any]:
-        known, ahead = self._phases(experiment)
-        years = range(origin + 1, origin + 1 + self.leads)
-        stock, phases = self._stock(experiment), {}
+    def _changes(self, experiment: Experiment, origin: int) -> Changes:
+        (known, ahead), stock = self._phases(experiment), self._stock(experiment)
+        before, last = range(known.years[0], origin), f"{known.name}-origin"
+        changes = experiment.split(known.name, before, last, range(origin, origin + 1))
         # The year of the origin is stepped after its observations, so it is a forecast too.
-        own = experiment.value(f"phases.{ahead.name}").get("set", {}).items()
-        of_stock = {key: value for key, value in own if key.startswith(f"{stock}.")}
-        for name, settings in experiment.value("phases").items():
-            phases[name] = settings
-            if name == known.name:
-                last = {"years": f"{origin}-{origin}", "set": settings.get("set", {}) | of_stock}
-                phases[name] = settings | {"years": f"{known.years[0]}-{origin - 1}"}
-                phases[f"{name}-origin"] = settings | last
-        ending = _phases.ending_with(experiment, ahead, years, stock)
-        return {"phases": phases, **ending, "known_until": origin}
+        changes = changes.set(stock, experiment.set_in(ahead.name, stock), phase=last)
+        years = range(origin + 1, origin + 1 + self.leads)
+        return (changes | _phases.ending_with(experiment, ahead, years, stock)).known_until(origin)
 
     def run(self, experiment: Experiment) -> None:
         import pandas as pd
@@ -115,15 +117,14 @@ class ForecastSkill:
             coverage=("covered", "mean"),
             forecasts=("origin", "size"),
         )
-        experiment.table("forecast_skill", scores.reset_index())
-        experiment.table("forecasts", forecasts)
+        experiment.keep(ForecastTables(scores.reset_index(), forecasts))
         general = "Observations, and parameters fitted to them, may rest on years after the origin."
         for text in self.hindsight or (general,):
             stand_in(f"Hindsight in the forecast test: {text}")
 
     def _rows(self, experiment: Experiment, variant: str) -> Iterator[dict[str, Any]]:
         (known, ahead), stock = self._phases(experiment), self._stock(experiment)
-        observer = _phases.giver(
+        observer = _phases.producer(
             experiment, known.name, Observation, self.observations, "observations"
         )
         whole = experiment.trial(until=known.name)
@@ -152,21 +153,21 @@ class ForecastSkill:
 
     def _fishing(
         self, experiment: Experiment, whole: Results, seen: dict[int, Observation], origin: int
-    ) -> dict[str, Any]:
+    ) -> Changes:
         """The F of the last years before the origin, so that no later mean enters the forecast.
 
         An area with no observed F keeps the F that the stock had in those years.
         """
         years = [year for year in seen if origin - self.recent_f < year <= origin]
         if all(np.isnan(seen[year].select("f").value).all() for year in years):
-            return {}
+            return Changes()
         summaries = _phases.messages(whole, StockSummary, self.phase, self._stock(experiment))
         areas = summaries[origin].area
         observed = _phases.observed({year: seen[year] for year in years}, "f", areas)
         applied = _phases.modelled({year: summaries[year] for year in years}, "f").mean(axis=1)
         f = np.nanmean(np.where(np.isnan(observed).all(axis=0), applied, observed), axis=0)
-        by_area = dict(zip(areas.tolist(), f.tolist(), strict=True))
-        return _phases.fishing_at(experiment, self._phases(experiment)[1].name, by_area)
+        ahead = self._phases(experiment)[1].name
+        return _phases.fishing_at(experiment, ahead, Fishing(area=areas, f=f))
 
 
 def _scored(variant: str, ensembles: Array, past: Array, future: Array) -> Iterator[dict[str, Any]]:

@@ -12,6 +12,7 @@ from coupler import Experiment, InputError, parameter, warn
 from coupler_interfaces import Observation, StockSummary
 from coupler_studies import _phases
 from coupler_studies._skill._scores import Quantity, cost, rating
+from coupler_studies._tables import SkillTables
 
 _LEAST_YEARS = 3
 _EXACT = 1e-6
@@ -32,13 +33,19 @@ class Skill:
 
     def check(self, experiment: Experiment) -> None:
         for variant in [*experiment.variants, *self.assimilated]:
-            self._names(experiment.of_variant(variant))
+            own = experiment.of_variant(variant)
+            stock, observer = self._names(own)
+            _phases.check_comparable(
+                own.contents(self.phase, stock, StockSummary),
+                own.contents(self.phase, observer, Observation),
+                self.quantities,
+            )
 
     def _names(self, experiment: Experiment) -> tuple[str, str]:
         phase = _phases.phase_named(experiment, self.phase).name
         return (
-            _phases.giver(experiment, phase, StockSummary, self.stock, "stock"),
-            _phases.giver(experiment, phase, Observation, self.observations, "observations"),
+            _phases.producer(experiment, phase, StockSummary, self.stock, "stock"),
+            _phases.producer(experiment, phase, Observation, self.observations, "observations"),
         )
 
     def run(self, experiment: Experiment) -> None:
@@ -59,8 +66,7 @@ class Skill:
             cause = f'phase "{self.phase}" has no {_LEAST_YEARS} years of observations that vary.'
             raise InputError(cause, "Check their years and area names.", parameter="phase")
         self._warn_of_assimilation(experiment)
-        experiment.table("skill", pd.DataFrame(scores))
-        experiment.table("skill_series", series)
+        experiment.keep(SkillTables(pd.DataFrame(scores), series))
 
     def _warn_of_assimilation(self, experiment: Experiment) -> None:
         for variant in experiment.variants:

@@ -8,20 +8,31 @@ from typing import Any
 import pandas as pd
 
 from coupler import Results
-from coupler.report import COLOURS, Figure, Finding, Section, Table, area_title, mass_unit, panels
+from coupler.report import (
+    COLOURS,
+    Figure,
+    Finding,
+    Section,
+    Table,
+    area_title,
+    mass_unit,
+    panels,
+    study_sections,
+)
 from coupler_studies._skill._forecasts import MEAN, PERSISTENCE
+from coupler_studies._tables import ForecastTables, SkillTables
 
 _NAMES = {"tsb": "TSB", "ssb": "SSB", "f": "F"}
 _BASELINES = {PERSISTENCE: "--", MEAN: ":"}
 
 
 def sections(results: Results) -> list[Section]:
-    found = []
-    if (scores := results.table("skill")) is not None:
-        found.append(_hindcasts(scores, results.table("skill_series")))
-    if (scores := results.table("forecast_skill")) is not None:
-        found.append(_forecasts(scores, results.table("forecasts")))
-    return found
+    return [
+        *study_sections(results, SkillTables, lambda t: [_hindcasts(t.skill, t.skill_series)]),
+        *study_sections(
+            results, ForecastTables, lambda t: [_forecasts(t.forecast_skill, t.forecasts)]
+        ),
+    ]
 
 
 def _span(values: pd.Series) -> str:
@@ -44,10 +55,7 @@ def _hindcasts(scores: pd.DataFrame, series: pd.DataFrame) -> Section:
         "observations. A score is trivial where the model was given those observations. mean_ratio "
         "is modelled over observed, and the last two costs are those of simple guesses."
     )
-    caption = (
-        "Each variant beside the observations (points). Recruits are the model's own, before any "
-        "rescaling."
-    )
+    caption = "Each variant beside the observations (points)."
     blocks: list[Finding | Figure | Table] = [
         Finding(finding),
         Figure("skill_series", caption, series, _series_figure(series)),

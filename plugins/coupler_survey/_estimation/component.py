@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 import attrs
 import numpy as np
 
-from coupler import InputError, Random, parameter, warn
+from coupler import Contents, InputError, Promises, Random, parameter, warn
 from coupler_interfaces import Array, Observation, SurveyData, Year
 from coupler_survey._acoustics import EPOCH, TargetStrength, ratio
 from coupler_survey._estimation.contracts import Composition, SurveyEstimate
@@ -67,6 +67,9 @@ class SurveyEstimator:
     def _by_length(self) -> bool:
         return self.bootstraps > 0 if self.composition is None else self.composition
 
+    def contents(self, data: Contents[SurveyData]) -> Promises:
+        return {Observation: data}
+
     def step(
         self, now: Year, data: SurveyData, random: Random
     ) -> tuple[Observation, SurveyEstimate, Composition | None]:
@@ -78,7 +81,7 @@ class SurveyEstimator:
         areas = {str(a): np.flatnonzero(data.stratum_area == a) for a in data.stratum_area}
         summary = self._summary(data, found, areas)
         observation = Observation(
-            quantity=np.full(len(areas), "tsb"),
+            quantity=np.full(len(areas), "ssb" if data.spawners_only else "tsb"),
             area=summary.area,
             value=np.column_stack([_total(found.biomass, part) for part in areas.values()]),
             cv=summary.area_cv,

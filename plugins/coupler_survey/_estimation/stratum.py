@@ -8,8 +8,8 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from coupler_interfaces import Array
-from coupler_survey._acoustics import GRAMS_PER_TONNE, ratio
+from coupler_interfaces import GRAMS_PER_TONNE, Array
+from coupler_survey._acoustics import ratio
 
 
 def _product(first: Array, second: Array) -> Array:

@@ -3,32 +3,26 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 import attrs
 import numpy as np
 
-from coupler import InputError, note, parameter
+from coupler import Contents, InputError, Promises, note, parameter
 from coupler_interfaces import SurveyData, Year
 from coupler_survey._estimation.samples import HaulWeights
-from coupler_survey._files.selection import Selection
+from coupler_survey._files.selection import ProjectSettings
 
 
 @attrs.frozen
-class StoxProject(Selection):
+class StoxProject(ProjectSettings):
     """A real acoustic-trawl survey, from the raw XML and the definitions of a StoX project."""
 
     # A project.json stands for the files beside it, which the cache would not see change.
     cacheable: ClassVar[bool] = False
 
-    project: Path = parameter(help="A StoX project: its zip file, its folder or its project.json")
-    length_interval: float | None = parameter(
-        None, "Width of a length group; by default the project's", units="cm", range=(0.01, 50)
-    )
-    haul_weights: Literal["project", "equal"] = parameter("project", "How assigned hauls count")
-    area: str | dict[str, str] | None = parameter(
-        None, "Management area of all strata, or of each; by default each is its own"
-    )
+    def contents(self) -> Promises:
+        return {SurveyData: Contents(names=["tsb"])}
 
     def check(self) -> None:
         from coupler_survey._files.folder import open_project

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +15,8 @@ from coupler_survey._files import assembly
 from coupler_survey._files.folder import ACOUSTIC, BIOTIC, PROJECT_FILE, Folder, open_project
 from coupler_survey._files.project import Project
 from coupler_survey._files.records import Haul
+from coupler_survey._files.selection import ProjectSettings
 from coupler_survey._files.unapplied import names_in, unapplied
-
-if TYPE_CHECKING:
-    from coupler_survey._files.components import StoxProject
 
 
 def project_in(folder: Folder) -> Project:
@@ -26,7 +24,7 @@ def project_in(folder: Folder) -> Project:
         return Project.parse(file.read())
 
 
-def read_survey(chosen: StoxProject) -> SurveyData:
+def read_survey(chosen: ProjectSettings) -> SurveyData:
     with open_project(chosen.project) as folder:
         project = project_in(folder)
         read = (

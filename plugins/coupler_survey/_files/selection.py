@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal
 
 import attrs
 
@@ -31,3 +33,17 @@ class Selection:
             for name, values in self.keep.items()
             if name in known
         )
+
+
+@attrs.frozen
+class ProjectSettings(Selection):
+    """Which StoX project to read, and how."""
+
+    project: Path = parameter(help="A StoX project: its zip file, its folder or its project.json")
+    length_interval: float | None = parameter(
+        None, "Width of a length group; by default the project's", units="cm", range=(0.01, 50)
+    )
+    haul_weights: Literal["project", "equal"] = parameter("project", "How assigned hauls count")
+    area: str | dict[str, str] | None = parameter(
+        None, "Management area of all strata, or of each; by default each is its own"
+    )

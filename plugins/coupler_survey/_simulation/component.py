@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 import attrs
 import numpy as np
 
-from coupler import InputError, Needed, Phase, Random, Stream
+from coupler import Contents, InputError, Needed, Phase, Promises, Random, Stream
 from coupler_interfaces import Array, Day, Distribution, Habitat, Period, SurveyData, Year
 from coupler_survey._acoustics import EPOCH, length_group
 from coupler_survey._areas import areas_of
@@ -36,6 +36,12 @@ class Survey(SurveySettings):
         miles = sum(self.effort.values()) if isinstance(self.effort, dict) else self.effort
         logs, fish = miles / self.log_distance, miles * self.stations * self.sample_size
         return (2 * phase.members + 4) * (logs * _BYTES_PER_LOG + fish * _BYTES_PER_FISH)
+
+    def contents(self, habitat: Habitat | None, truth: Contents[Distribution]) -> Promises:
+        from coupler_survey._simulation.planning import outlines_of
+
+        areas = areas_of(self.area, list(outlines_of(self, habitat)))
+        return {SurveyData: Contents(areas, truth.names)}
 
     def check(self, habitat: Habitat | None, years: Needed) -> None:
         spans = (self.days_needed(Year(now.year)) for now in years)
@@ -96,6 +102,7 @@ class Survey(SurveySettings):
             **plan.fields,
             **fields,
             true_density=halfway.density,
+            spawners_only=halfway.spawners_only,
             lon_edges=halfway.lon_edges,
             lat_edges=halfway.lat_edges,
         )

@@ -29,7 +29,7 @@ def outlines_of(survey: SurveySettings, habitat: Habitat | None) -> dict[str, An
         found = habitat_outlines(habitat)
     else:
         remedy = "Name a file of polygons, give outlines by name, or add a habitat."
-        raise InputError("there are none to survey.", remedy, parameter="strata")
+        raise InputError("there are no strata to survey.", remedy, parameter="strata")
     for parameter in ("order", "effort", "heading", "area"):
         named = getattr(survey, parameter)
         for name in named if isinstance(named, tuple | dict) else ():

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coupler.geography import locate
-from coupler_interfaces import Array, Distribution
-from coupler_survey._acoustics import GRAMS_PER_TONNE, TargetStrength, ratio
+from coupler_interfaces import GRAMS_PER_TONNE, Array, Distribution
+from coupler_survey._acoustics import TargetStrength, ratio
 
 
 class Stock(NamedTuple):

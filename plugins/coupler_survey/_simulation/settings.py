@@ -84,15 +84,17 @@ class SurveySettings:
     def __attrs_post_init__(self) -> None:
         if self.method == "acoustic" and self.target_strength is None:
             raise InputError(
-                "an acoustic survey needs it.",
-                "Name a species that has it, or write, for example, target_strength: {a: -71.9}.",
+                "an acoustic survey needs the target strength of the fish.",
+                "Name a species that has one, or write, for example, target_strength: {a: -71.9}.",
                 parameter="target_strength",
             )
         if self.method == "swept-area" and self.station_mixture is not None:
             cause = "a swept-area survey has its stations at equal steps."
-            raise InputError(cause, "Set it to null.", parameter="station_mixture")
+            raise InputError(cause, 'Set "station_mixture: null".', parameter="station_mixture")
         if len(set(self.order)) < len(self.order):
-            raise InputError("it names a stratum twice.", "Name each once.", parameter="order")
+            raise InputError(
+                "the order names a stratum twice.", "Name each once.", parameter="order"
+            )
 
     def days_needed(self, now: Year) -> tuple[Day, Day]:
         first, last = self.dates.in_year(now.year)

@@ -68,7 +68,8 @@ def mean_weight(state, area, age=None):
 
 
 def rescale(state, observation, *quantities, **last_year):
-    return Rescale(quantities=quantities).step(NOW, state, HABITAT, observation, **last_year)
+    update = Rescale(quantities=quantities)
+    return update.step(NOW, state, HABITAT, observation, **last_year).stock_state
 
 
 def test_tsb_is_met_by_one_factor_for_an_area():
@@ -125,8 +126,10 @@ def test_weight_in_the_season_corrects_the_same_year_class():
     summary = StockSummary(
         area=HABITAT.area, tsb=zeros, catch=zeros, f=zeros, age=[1, 2, 3], weight_at_age=weights
     )
-    after = Rescale(quantities=("weight",), weighed_in="season").step(
-        NOW, before, HABITAT, last, last_observation=last, last_summary=summary
+    after = (
+        Rescale(quantities=("weight",), weighed_in="season")
+        .step(NOW, before, HABITAT, last, last_observation=last, last_summary=summary)
+        .stock_state
     )
     ratios = [mean_weight(after, 1, age) / mean_weight(before, 1, age) for age in (1, 2, 3)]
     assert ratios == pytest.approx([1, 1.2, 1])
@@ -181,7 +184,7 @@ def test_a_hundredfold_difference_is_warned_of(factor):
 
 def test_observations_that_would_change_nothing_are_refused():
     """A run must not look assimilated when no area or quantity matches."""
-    with pytest.raises(InputError, match="observed for SEELNSSA1, but the habitat's areas"):
+    with pytest.raises(InputError, match="observed for SEELNSSA1, but the stock's areas"):
         rescale(stock(), observed(("tsb", "SEELNSSA1", 100)), "tsb")
     with pytest.raises(InputError, match="hold no ssb"):
         rescale(stock(), observed(("tsb", "1", 100)), "ssb")

@@ -8,7 +8,7 @@ from coupler.testing import check_components
 from coupler_enkf._criteria import neighbourhood_share
 from coupler_enkf._estimator import FilteredEstimate
 from coupler_enkf._filter import EnsembleKalmanFilter
-from coupler_interfaces import Biomass, Habitat, Observation, StockState, Year
+from coupler_interfaces import Advice, Biomass, Habitat, Observation, StockState, Year
 
 
 def test_cells_are_updated_from_area_totals_as_far_as_they_are_near():
@@ -125,3 +125,23 @@ def test_the_likelihood_is_the_same_on_either_scale():
         for log in (True, False)
     )
     assert logs.log_likelihood == pytest.approx(plain.log_likelihood, abs=0.02)
+
+
+def test_the_managers_filter_takes_the_tac_off_the_stock():
+    """With no noise and no new index, log B' is level + (log(B - TAC) - level) / 2."""
+    estimator = FilteredEstimate(noise=1e-9, level_sd=0, cv=1e-9)
+    random = Random(1, "filter", Year(2000))
+    index = Observation(quantity=["tsb"], area=["a"], value=1000)
+    _, belief = estimator.step(Year(2000), index, estimator.start(), None, random)
+    advice, nothing = Advice(area=["a"], tac=360), index.replace(value=np.nan)
+    estimate, _ = estimator.step(Year(2001), nothing, belief, advice, random)
+    assert estimate.value.item() == pytest.approx(np.sqrt(1000 * 640))
+
+
+def test_model_error_leaves_the_mean_biomass_as_it_is():
+    """The wrong sign of its variance would raise the mean by exp(0.64), or 90%."""
+    random = Random(1, "filter", Year(2000), range(20_000))
+    update = EnsembleKalmanFilter(model_error=0.8)
+    after = update.step(Year(2000), Biomass(area=["a"], tsb=100), None, None, None, random).state
+    assert after.tsb.mean() == pytest.approx(100, rel=0.03)
+    assert np.log(after.tsb).std() == pytest.approx(0.8, rel=0.03)

@@ -146,9 +146,9 @@ def compared(plugin):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"f": {"a": 0, "b": 0, "c": 0, "d": 0}}, 'f: the habitat has no area "d"'),
-        ({"f": {"a": 0}}, "f: the habitat has the areas a, b, c, and there is no F for b, c"),
-        ({}, "fishing_mortality: .* no F for a, b, c"),
+        ({"f": {"a": 0, "b": 0, "c": 0, "d": 0}}, 'f: there is no area "d"'),
+        ({"f": {"a": 0}}, "needs the area b, c, and .*fishery.* gives a"),
+        ({}, "needs the area a, b, c, and .*fishery.* gives 1, 2"),
         ({"fishing_mortality": dict.fromkeys("abcd", 0)}, 'fishing_mortality: .* no area "d"'),
     ],
 )

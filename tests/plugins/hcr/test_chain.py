@@ -64,7 +64,7 @@ def test_spam_is_observed_on_1_january_and_fished_by_area(plugin):
 def test_check_finds_a_setting_that_lacks_one_of_the_habitats_areas(plugin):
     """The rule would otherwise meet it only after the drift and the spin-up."""
     config = sandeel({"use": "harvest-rate", "rate": {"1": 0.1}}, {})
-    with pytest.raises(coupler.InputError, match="no value for 2"):
+    with pytest.raises(coupler.InputError, match="no value for area 2"):
         coupler.check(config, plugins=[plugin(banks=Banks, drift=Drift)])
 
 

@@ -89,5 +89,5 @@ def test_bad_observers_are_refused(settings, message):
 
 def test_a_stock_without_a_state_points_to_its_summary(ramp):
     """The error for a model that gives only a summary names the setting that reads it."""
-    with pytest.raises(coupler.InputError, match='Set "summary"'):
+    with pytest.raises(coupler.InputError, match="To read its summary"):
         ramp(Observation, observer={"use": "observer"})

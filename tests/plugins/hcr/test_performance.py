@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import coupler
-from coupler_hcr._measures import courses, performance
+from coupler_hcr._measures import performance, trajectories
 from coupler_hcr._sentences import compared, described
 from coupler_interfaces import Fishing, StockSummary, Year
 
@@ -106,7 +106,7 @@ class Recovering:
 def recovering(plugin, **variants):
     components = {"stock": {"use": "recovering"}, "judge": {"use": "performance", "b_lim": 10}}
     config = {"years": 3, "members": 4, "components": components, "variants": variants}
-    return courses(coupler.run(config, plugins=[plugin(recovering=Recovering)], quiet=True))
+    return trajectories(coupler.run(config, plugins=[plugin(recovering=Recovering)], quiet=True))
 
 
 def test_grace_years_keep_a_poor_start_out_of_the_risks(plugin):

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import coupler
-from coupler_hcr._implementation import TacLimit
 from coupler_hcr._indicators import IndicatorRule
+from coupler_hcr._limit import TacLimit
 from coupler_hcr._rules import ConstantF, Escapement, HarvestRate, IcesRule
 from coupler_interfaces import Advice, Classes, Observation, StockSummary, Year
 

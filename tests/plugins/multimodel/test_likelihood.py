@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from coupler_multimodel._evidence import Evidence, Series
+from coupler_multimodel._evidence import Evidence, LogSsb
 from coupler_multimodel._kalman import draw_states, log_likelihood
 from coupler_multimodel._settings import Priors
 from coupler_multimodel._statespace import StateSpace
@@ -20,7 +20,7 @@ def case(covariances):
 
     def series(species, years):
         values = generator.normal(1, 0.4, (len(years), len(species)))
-        return Series(species, np.array(years), values, covariances(generator, len(species)))
+        return LogSsb(species, np.array(years), values, covariances(generator, len(species)))
 
     simulators = {"x": series(SPECIES, [2, 3, 4, 6]), "y": series(("a", "c"), [1, 2, 3, 4])}
     evidence = Evidence(series(SPECIES, [0, 1, 2]), simulators)

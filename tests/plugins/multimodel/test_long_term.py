@@ -124,7 +124,7 @@ def test_b_lim_replaces_only_the_limits_that_it_names(saved_fit):
 def test_disagreement_in_the_fitted_future_is_warned_of(fit):
     """Those are the risks at the top of the report."""
     apart = fit.individual_long_term + np.array([3, 0, 0])[:, None]
-    experiment = SimpleNamespace(table=lambda name, table: None)
+    experiment = SimpleNamespace(keep=lambda tables: None)
     with pytest.warns(UserWarning, match="simulators differ") as said:
         _keep_outlook(experiment, LongTerm(fit.replace(individual_long_term=apart)))
     assert any("long_term_ssb.csv" in str(one.message) for one in said)

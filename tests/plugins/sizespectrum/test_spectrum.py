@@ -106,7 +106,7 @@ def test_it_keeps_the_rules(file):
     ("text", "f", "message"),
     [
         (SPECIES, {"small": 0.1, "larg": 0.1}, 'Did you mean "large"'),
-        (SPECIES, {"small": 0.1}, "nothing gives F for large"),
+        (SPECIES, {"small": 0.1}, "needs the area large"),
         (SPECIES.replace("50,10,", "50,60,"), 0.1, "out of order"),
         (SPECIES.replace("8,10", "10,8"), 0.1, "l25 must be below"),
         (SPECIES.replace("large", "small"), 0.1, "listed twice"),

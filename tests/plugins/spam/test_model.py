@@ -189,10 +189,10 @@ def test_the_components_keep_the_rules_of_the_core(config, plugins, draw):
     [
         (
             {"stock.capacity": {"1": 2}},
-            "capacity: the habitat has the areas 1, 2, .* no value for 2",
+            "capacity: there is no value for area 2",
         ),
-        ({"stock.capacity.1r": 2}, 'capacity: the habitat has no area "1r"'),
-        ({"stock.predation_factor.5": 2}, 'predation_factor: the habitat has no area "5"'),
+        ({"stock.capacity.1r": 2}, 'capacity: there is no area "1r"'),
+        ({"stock.predation_factor.5": 2}, 'predation_factor: there is no area "5"'),
         ({"stock.settlement_length": 4}, "4 mm is not between"),
         ({"stock.maturity": []}, "maturity: the list is empty"),
         ({"stock.migration": True, "stock.migration_distance": 0}, "fish move 0 km"),

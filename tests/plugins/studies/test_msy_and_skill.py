@@ -5,7 +5,7 @@ from scipy import stats
 
 import coupler
 from coupler import History, InputError, Next, Random
-from coupler._notes import Notebook
+from coupler._notes import NoteLog
 from coupler_interfaces import (
     Biomass,
     Environment,
@@ -153,9 +153,9 @@ def test_a_quantity_that_neither_side_has_is_not_scored(study):
 def test_recruits_of_another_age_are_pointed_out():
     """An assessment that counts them at age 1 has fewer than a model has at age 0."""
     counted = Observation(quantity=["recruits"] * 2, area=["a"] * 2, age=[-1, 1], value=[5, 5])
-    with Notebook().open() as notebook:
+    with NoteLog().open() as note_log:
         assert observed({2000: counted}, "recruits", ["a"]) == 5
-    assert "counted at age 1" in next(iter(notebook.notes)).text
+    assert "counted at age 1" in next(iter(note_log.notes)).text
 
 
 def test_assimilation_that_is_not_declared_is_pointed_out(study):

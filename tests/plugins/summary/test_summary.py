@@ -140,7 +140,7 @@ def test_variants_of_different_years_are_said_to_be_so(run):
     assert numbers["variants"]["tsb_change_t"].isna().tolist() == [False, True]
 
 
-def test_each_giver_of_a_phase_is_reported_apart(run):
+def test_each_producer_of_a_phase_is_reported_apart(run):
     other = {"other": {"use": "wandering", "mean": 5e6}, "future.run": ["stock", "other"]}
     results = run(other)
     findings, numbers = report(results)

@@ -110,7 +110,7 @@ def test_vessels_share_the_route_and_sail_at_once(sail, even):
     [
         ({"effort": 8000}, "can take 34"),
         ({"order": ["boxx"]}, 'Did you mean "box"'),
-        ({"strata": HALVES, "heading": {"south": 0}}, "no value for the strata north"),
+        ({"strata": HALVES, "heading": {"south": 0}}, "no value for stratum north"),
         ({"strata": HALVES | {"both": "0 60, 6 60, 6 64, 0 64"}}, "counted twice"),
         ({"strata": None}, "none to survey"),
         ({"target_strength": None}, "an acoustic survey needs it"),

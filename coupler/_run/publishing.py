@@ -1,0 +1,86 @@
+"""Asks plugins for tables and sections, and writes them to the run folder."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from coupler._errors import RunError
+from coupler._names import check_name
+from coupler._notes import Note, NoteLog
+from coupler._plugins.registry import Registry
+from coupler._results import Results
+from coupler._store.atomic import write_text
+from coupler.report._blocks import Figure, Section, Table
+from coupler.report._drawing import house_style
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA = re.compile(r"[=+\-@\t\r]")
+_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
+
+
+def keep_table(results: Results, name: str, table: pd.DataFrame) -> None:
+    check_name(name, "table", None)
+    results._tables[name] = table
+    if results.folder:
+        safe = table.rename(columns=_as_text)
+        for column in safe.select_dtypes(exclude=["number", "bool"]):
+            safe[column] = safe[column].map(
+                {value: _as_text(value) for value in safe[column].unique()}
+            )
+        text = safe.to_csv(index=False, lineterminator="\n")
+        write_text(results.folder / "tables" / f"{name}.csv", text)
+
+
+def _as_text(value: object) -> object:
+    """A spreadsheet would run a cell that starts like a formula."""
+    risky = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
+    return f"'{value}" if risky else value
+
+
+def publish(
+    results: Results, registry: Registry, listener: Callable[[Note], None] | None = None
+) -> None:
+    """A plugin that fails here costs only its own part, and is reported after the rest is saved."""
+    with NoteLog(listener).open() as note_log:
+        results._late_notes, results._installed = note_log.notes, registry.components
+        _publish(results, registry)
+
+
+def _publish(results: Results, registry: Registry) -> None:
+    failures: dict[str, Exception] = {}
+    for plugin, tables in registry.implementations("tables"):
+        try:
+            for name, table in (tables(results=results) or {}).items():
+                keep_table(results, name, table)
+        except Exception as error:
+            failures[f'the tables of plugin "{plugin}"'] = error
+    if results.folder:
+        from coupler.report._page import page
+
+        with house_style():
+            sections = _sections(results, registry, failures)
+            problems = [f"Left out: {part} ({error!r})." for part, error in failures.items()]
+            write_text(results.folder / "report.html", page(results, sections, problems))
+    for part, failure in failures.items():
+        remedy = "The results are saved. Set COUPLER_TRACEBACK=1 to see where."
+        raise RunError(f"{part} failed: {failure!r}.", remedy) from failure
+
+
+def _sections(
+    results: Results, registry: Registry, failures: dict[str, Exception]
+) -> list[Section]:
+    sections: list[Section] = []
+    for plugin, report in registry.implementations("report"):
+        try:
+            for section in report(results=results) or ():
+                for block in section.blocks:
+                    if isinstance(block, Figure | Table):
+                        keep_table(results, block.name, block.data)
+                sections.append(section)
+        except Exception as error:
+            failures[f'the report section of plugin "{plugin}"'] = error
+    return sorted(sections, key=lambda section: section.order)

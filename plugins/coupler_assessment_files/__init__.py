@@ -1,0 +1,20 @@
+"""Reads stock assessments from tables, FLR objects, Lowestoft files and the ICES service."""
+
+from collections.abc import Mapping
+
+from coupler import hookimpl
+from coupler_assessment_files._assessment import AssessmentTable
+from coupler_assessment_files._inspection import TableReader
+
+COUPLER_API = 1
+COUPLER_FORMER_NAMES = ("assimilation:assessment-table",)
+
+
+@hookimpl
+def coupler_components() -> Mapping[str, type]:
+    return {"assessment-table": AssessmentTable}
+
+
+@hookimpl
+def coupler_readers() -> Mapping[str, TableReader]:
+    return {"tables": TableReader()}
