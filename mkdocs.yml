@@ -7,7 +7,7 @@ validation: {omitted_files: warn, anchors: warn}
 nav:
   - index.md
   - tutorial.md
-  - Using it: [configs.md, results.md, limits.md]
+  - Using it: [configs.md, results.md, limits.md, upgrading.md]
   - How to:
       - how-to/ocean.md
       - how-to/assessment.md
@@ -16,6 +16,7 @@ nav:
       - how-to/species.md
       - how-to/swap.md
       - how-to/plugin.md
+      - how-to/stock-model.md
       - how-to/offline.md
       - how-to/cluster.md
   - Models:
@@ -39,4 +40,4 @@ nav:
       - reference/outputs.md
       - reference/hooks.md
       - reference/python.md
-  - About: [validation.md, performance.md, architecture.md]
+  - About: [validation.md, performance.md, architecture.md, drift-kernel.md]
