@@ -53,8 +53,12 @@ def public():
 
 
 def promised():
-    lines = (line.partition(":") for line in PROMISED.read_text("utf-8").splitlines())
-    return {thing: set(names.split()) for thing, _, names in lines}
+    """A thing may have several lines, since each release adds its own."""
+    found = {}
+    for line in PROMISED.read_text("utf-8").splitlines():
+        thing, _, names = line.partition(":")
+        found.setdefault(thing, set()).update(names.split())
+    return found
 
 
 def test_no_public_name_is_lost():
@@ -66,7 +70,7 @@ def test_no_public_name_is_lost():
 
 if __name__ == "__main__":
     kept = promised()
-    for thing, names in public():
-        kept.setdefault(thing, set()).update(names)
-    lines = [" ".join([f"{thing}:", *sorted(kept[thing])]) for thing in sorted(kept)]
-    PROMISED.write_text("\n".join(lines) + "\n", "utf-8")
+    with PROMISED.open("a", encoding="utf-8") as file:
+        for thing, names in sorted(public()):
+            if (new := set(names) - kept.get(thing, set())) or thing not in kept:
+                print(f"{thing}:", *sorted(new), file=file)

@@ -44,7 +44,7 @@ class Parameter:
             and (self.above is None or number > self.above)
         )
 
-    def validate(self, instance: object, field: attrs.Attribute[Any], value: object) -> None:
+    def validate(self, instance: object, field: attrs.Attribute[object], value: object) -> None:
         for number in _numbers_in(value):
             if not self.admits(number):
                 raise InputError(
@@ -54,7 +54,7 @@ class Parameter:
                     parameter=field.name,
                 )
 
-    def field(self, default: Any) -> Any:
+    def field(self, default: object) -> Any:
         return attrs.field(
             default=default, kw_only=True, validator=self.validate, metadata={"parameter": self}
         )
@@ -69,7 +69,7 @@ def _numbers_in(value: object) -> Iterator[float]:
 
 
 def parameter(
-    default: Any = attrs.NOTHING,
+    default: object = attrs.NOTHING,
     help: str = "",
     *,
     units: str = "",
@@ -98,7 +98,7 @@ def parameter(
 def trait(
     help: str,
     *,
-    default: Any = attrs.NOTHING,
+    default: object = attrs.NOTHING,
     units: str = "",
     range: Range = (None, None),
     above: float | None = None,
@@ -122,11 +122,11 @@ def trait(
     return Parameter(help, units, range, above, is_trait=True).field(default)
 
 
-def declaration(field: attrs.Attribute[Any]) -> Parameter:
+def declaration(field: attrs.Attribute[object]) -> Parameter:
     found: Parameter = field.metadata.get("parameter", Parameter())
     return found
 
 
-def settable(cls: Any) -> dict[str, attrs.Attribute[Any]]:
+def settable(cls: Any) -> dict[str, attrs.Attribute[object]]:
     """The fields of an attrs class that a config may set, with their types resolved."""
     return {field.name: field for field in attrs.fields(attrs.resolve_types(cls)) if field.init}

@@ -21,7 +21,7 @@ from coupler_interfaces import Contract, Period
 
 #: What the core passes for an argument: one of these, or the message on the input of that name.
 Role = Literal["now", "random", "phase", "needed", "prepared", "contents", "input"]
-_ROLES: dict[Any, Role] = {Random: "random", Phase: "phase", Needed: "needed"}
+_ROLES: dict[object, Role] = {Random: "random", Phase: "phase", Needed: "needed"}
 _METHODS = ("step", "start", "prepare", "contents", "check", "bytes_needed")
 
 
@@ -58,7 +58,7 @@ class Signature:
         return next(output for output in self.outputs if output.name == name)
 
 
-def signature_of(component: Any) -> Signature:
+def signature_of(component: object) -> Signature:
     """The signature of a class, or of an instance, whose `ports` method may add to it."""
     if isinstance(component, type):
         return _of_class(component)
@@ -83,7 +83,7 @@ def _has_method(cls: type, name: str) -> bool:
     return "Contents" in str(returns) or "Promises" in str(returns)
 
 
-def _read(cls: type, step_ports: Mapping[str, Any]) -> Signature:
+def _read(cls: type, step_ports: Mapping[str, object]) -> Signature:
     _refuse_near_misses(cls)
     if not attrs.has(cls) or not hasattr(cls, "step"):
         raise _fault(cls, "is not an attrs class with a step method", "Use @attrs.frozen.")
@@ -123,7 +123,7 @@ def _read(cls: type, step_ports: Mapping[str, Any]) -> Signature:
     return Signature(period, inputs, outputs, arguments, started)
 
 
-def _hints(cls: type, method: str) -> dict[str, Any]:
+def _hints(cls: type, method: str) -> dict[str, object]:
     function = getattr(cls, method)
     try:
         hints = typing.get_type_hints(function, include_extras=True)
@@ -151,7 +151,7 @@ def _unwrap(hint: Any) -> tuple[Any, bool, list[Any]]:
     return hint, False, []
 
 
-def _input(cls: type, name: str, hint: Any) -> Input:
+def _input(cls: type, name: str, hint: object) -> Input:
     inner, optional, marks = _unwrap(hint)
     link = next((mark for mark in marks if isinstance(mark, Link)), Link())
     if get_origin(inner) is Stream:
@@ -161,10 +161,10 @@ def _input(cls: type, name: str, hint: Any) -> Input:
     return Input(name, _contract(cls, name, inner), optional, "one", link)
 
 
-def _outputs(cls: type, hint: Any) -> tuple[Output, ...]:
+def _outputs(cls: type, hint: object) -> tuple[Output, ...]:
     if hint in (None, type(None), Any):
         return ()
-    named: list[tuple[str | None, Any]] = [(None, hint)]
+    named: list[tuple[str | None, object]] = [(None, hint)]
     if get_origin(hint) is tuple:
         named = [(None, item) for item in get_args(hint)]
     elif isinstance(hint, type) and issubclass(hint, tuple):
@@ -195,7 +195,7 @@ def _started(cls: type, outputs: tuple[Output, ...], firsts: tuple[Output, ...])
     return tuple(names)
 
 
-def _contract(cls: type, name: str, hint: Any) -> type[Contract]:
+def _contract(cls: type, name: str, hint: object) -> type[Contract]:
     if isinstance(hint, type) and issubclass(hint, Contract):
         return hint
     remedy = "Annotate it with a contract, a period, Random, Phase or Needed."

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from coupler._component.parameters import settable
 from coupler._config.settings import RunSettings
 from coupler._config.tree import Block, Place
@@ -21,7 +19,7 @@ def changed(config: Block, changes: Block) -> Block:
     return config.without(*(key for key, value in config.items() if value is None))
 
 
-def full_path(config: Block, key: str, place: Place, value: Any = None) -> list[str]:
+def full_path(config: Block, key: str, place: Place, value: object = None) -> list[str]:
     """The keys that a dotted key stands for. It may start at a component, phase or study."""
     path = key.split(".")
     sections = [
@@ -46,7 +44,7 @@ def full_path(config: Block, key: str, place: Place, value: Any = None) -> list[
     return [*path[:whole], *([".".join(path[whole:])] if path[whole:] else [])]
 
 
-def _set(block: Any, path: list[str], value: Any, place: Place, depth: int) -> Block:
+def _set(block: object, path: list[str], value: object, place: Place, depth: int) -> Block:
     result = block.without() if isinstance(block, Block) else Block(place, partial=True)
     key, old = path[0], result.get(path[0])
     if len(path) > 1:

@@ -7,7 +7,6 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import attrs
 
@@ -22,7 +21,7 @@ from coupler._errors import InputError, suggest
 from coupler._names import BASE, check_distinct, check_name
 from coupler._plugins.registry import Registry, load_local
 
-Source = str | os.PathLike[str] | Mapping[str, Any]
+Source = str | os.PathLike[str] | Mapping[str, object]
 
 
 @attrs.frozen
@@ -67,7 +66,7 @@ class Document:
             yield ",".join(labels), changes
 
 
-def _labels(values: Sequence[Any]) -> list[str]:
+def _labels(values: Sequence[object]) -> list[str]:
     """A file goes by its name alone, since a run's own config.yaml has it as an absolute path."""
     names = [re.split(r"[/\\]", one)[-1] if isinstance(one, str) else str(one) for one in values]
     return [
@@ -76,7 +75,7 @@ def _labels(values: Sequence[Any]) -> list[str]:
     ]
 
 
-def load(source: Source, set: Mapping[str, Any] | None, extra: Mapping[str, object]) -> Document:
+def load(source: Source, set: Mapping[str, object] | None, extra: Mapping[str, object]) -> Document:
     registry = Registry(extra)
     if isinstance(source, Mapping):
         name, tree = "run", _extended(placed(source, Place("config")), registry, ())

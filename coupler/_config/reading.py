@@ -23,12 +23,12 @@ _BLANK_OUTSIDE_QUOTES = re.compile(r"""((?<![^\s\[{,])(?:"[^"\n]*"|'[^'\n]*'))|[
 _CHARACTERS_PER_VALUE = 100
 
 
-def read_file(path: Path, place: object = None) -> Any:
+def read_file(path: Path, place: object = None) -> object:
     source, _ = decode(read_bytes(path, CONFIG_SIZE, place), path.name, None, "Save it as UTF-8.")
     return read_text(source, Place(path.name, 1, path.absolute().parent))
 
 
-def read_text(source: str, place: Place) -> Any:
+def read_text(source: str, place: Place) -> object:
     CONFIG_SIZE.enforce(len(source) / MEGABYTE, "the config", place)
     if not re.search("[\t\xa0]", source):
         return _read(source, place)
@@ -163,7 +163,7 @@ def _word(node: yaml.Node) -> str:
     return word
 
 
-def plain_scalar(word: str) -> Any:
+def plain_scalar(word: str) -> object:
     """What a word without quotes stands for."""
     if word.lower() in _CONSTANTS:
         return _CONSTANTS[word.lower()]

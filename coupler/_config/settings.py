@@ -16,7 +16,7 @@ Mode = Literal["online", "offline"]
 FIRST_YEAR, LAST_YEAR = 3, 9996  # Python's dates, less room for seasons and lags
 
 
-def _empty() -> Any:
+def _empty() -> object:
     return attrs.Factory(dict)
 
 

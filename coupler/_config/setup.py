@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import attrs
 
@@ -233,7 +233,7 @@ def _date(phases: dict[str, PhaseSettings], start: int, tree: Block) -> dict[str
     return dated
 
 
-def build(cls: type[T], species: Any = None, /, **parameters: Any) -> T:
+def build(cls: type[T], species: object = None, /, **parameters: object) -> T:
     """Make a component as a config would, with its traits from a species.
 
     Parameters

@@ -17,7 +17,7 @@ from coupler._plugins.registry import Registry
 
 
 def traits_of(
-    written: Any, place: Place, registry: Registry, seen: tuple[object, ...] = ()
+    written: object, place: Place, registry: Registry, seen: tuple[object, ...] = ()
 ) -> Block:
     """The traits of a species given by name, as a YAML file, or as a mapping of its own."""
     if written is None:

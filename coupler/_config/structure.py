@@ -24,7 +24,7 @@ _converter = cattrs.BaseConverter()
 _TRUTH = {"yes": True, "on": True, "true": True, "no": False, "off": False, "false": False}
 
 
-def structure(value: Any, kind: type[T], place: Place, subject: str = "") -> T:
+def structure(value: object, kind: type[T], place: Place, subject: str = "") -> T:
     """`value` as a `kind`, or an error with the line and dotted key of what is wrong."""
     try:
         return _converter.structure(value, kind)
@@ -39,9 +39,9 @@ def structure(value: Any, kind: type[T], place: Place, subject: str = "") -> T:
         ) from None
 
 
-def _first_fault(error: BaseException) -> tuple[list[Any], InputError]:
+def _first_fault(error: BaseException) -> tuple[list[object], InputError]:
     notes = getattr(error, "__notes__", ())
-    path: list[Any] = [n.name for n in notes if isinstance(n, AttributeValidationNote)]
+    path: list[object] = [n.name for n in notes if isinstance(n, AttributeValidationNote)]
     path = [*path, *(n.index for n in notes if isinstance(n, IterableValidationNote))]
     if isinstance(error, BaseExceptionGroup):
         rest, fault = _first_fault(error.exceptions[0])
@@ -51,13 +51,13 @@ def _first_fault(error: BaseException) -> tuple[list[Any], InputError]:
     return [*path, *(error.parameter.split(".") if error.parameter else ())], error
 
 
-def _refuse(value: Any, wanted: str) -> InputError:
+def _refuse(value: object, wanted: str) -> InputError:
     names = {Block: "a mapping", list: "a list", type(None): "an empty value"}
     shown = f'"{value[:60]}"' if isinstance(value, str) else names.get(type(value), str(value))
     return InputError(f"{shown} does not fit here.", f"Give {wanted}.")
 
 
-def _float(value: Any, _: Any) -> float:
+def _float(value: Any, _: object) -> float:
     try:
         if not isinstance(value, bool) and math.isfinite(number := float(value)):
             return number
@@ -66,7 +66,7 @@ def _float(value: Any, _: Any) -> float:
     raise _refuse(value, "a number" + (", with a decimal point" if "," in str(value) else ""))
 
 
-def _int(value: Any, kind: Any) -> int:
+def _int(value: object, kind: object) -> int:
     if isinstance(value, int) and not isinstance(value, bool):
         return value
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
@@ -76,50 +76,50 @@ def _int(value: Any, kind: Any) -> int:
     raise _refuse(value, "a whole number")
 
 
-def _bool(value: Any, _: Any) -> bool:
+def _bool(value: object, _: object) -> bool:
     if str(value).lower() not in _TRUTH:
         raise _refuse(value, "true or false")
     return _TRUTH[str(value).lower()]
 
 
-def _str(value: Any, _: Any) -> str:
+def _str(value: object, _: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise _refuse(value, "text, in quotes if need be")
     return str(value)
 
 
-def _written(value: Any) -> str:
+def _written(value: object) -> str:
     if not isinstance(value, str):
         raise _refuse(value, "a path")
     return value
 
 
-def _files(value: Any, _: Any) -> Files:
+def _files(value: object, _: object) -> Files:
     patterns = value if isinstance(value, list) and value else [value]
     return Files(dict.fromkeys(f for one in patterns for f in paths.find_files(_written(one))))
 
 
-def _literal(value: Any, kind: Any) -> Any:
+def _literal(value: object, kind: object) -> object:
     for choice in get_args(kind):
         if str(choice).lower() == str(value).lower():
             return choice
     raise InputError(f'"{value}" is not a choice here.', suggest(value, get_args(kind)))
 
 
-def _parsed(value: Any, kind: Any) -> Any:
+def _parsed(value: object, kind: Any) -> object:
     try:
         return value if isinstance(value, kind) else kind.parse(str(value))
     except ValueError as error:
         raise _refuse(value, str(error)) from None
 
 
-def _function(value: Any, _: Any) -> Any:
+def _function(value: object, _: object) -> object:
     if not callable(value):
         raise _refuse(value, "a function, through a species plugin")
     return value
 
 
-def _tuple(value: Any, kind: Any) -> tuple[Any, ...]:
+def _tuple(value: object, kind: object) -> tuple[object, ...]:
     items = value if isinstance(value, list | tuple) else [value]
     kinds = get_args(kind)
     if kinds[-1] is Ellipsis:
@@ -129,14 +129,14 @@ def _tuple(value: Any, kind: Any) -> tuple[Any, ...]:
     return tuple(_within(n, item, kinds[n]) for n, item in enumerate(items))
 
 
-def _mapping(value: Any, kind: Any) -> dict[Any, Any]:
+def _mapping(value: object, kind: object) -> dict[object, object]:
     if not isinstance(value, Mapping):
         raise _refuse(value, "a mapping, such as {name: value}")
     keys, values = get_args(kind)
     return {_within(k, k, keys): _within(k, item, values) for k, item in value.items()}
 
 
-def _within(key: Any, value: Any, kind: Any) -> Any:
+def _within(key: int | str, value: object, kind: Any) -> object:
     try:
         return _converter.structure(value, kind)
     except (InputError, cattrs.BaseValidationError) as error:
@@ -144,7 +144,7 @@ def _within(key: Any, value: Any, kind: Any) -> Any:
         raise cattrs.IterableValidationError("in a collection", [error], kind) from None
 
 
-def _settings(value: Any, kind: Any) -> Any:
+def _settings(value: object, kind: Any) -> object:
     if isinstance(value, kind):
         return value
     fields = settable(kind)
@@ -172,7 +172,7 @@ def _is_reset_by_null(field: attrs.Attribute[object]) -> bool:
     return field.default is not attrs.NOTHING and not takes_null(field)
 
 
-def _missing(fields: list[attrs.Attribute[Any]]) -> InputError:
+def _missing(fields: list[attrs.Attribute[object]]) -> InputError:
     helps = {
         field.name: declared.help + f" ({declared.units})" * bool(declared.units)
         for field in fields
@@ -190,7 +190,7 @@ def _missing(fields: list[attrs.Attribute[Any]]) -> InputError:
     return InputError(f"{len(fields)} settings are missing.", f"{how}:{listed}")
 
 
-def _union(value: Any, kind: Any) -> Any:
+def _union(value: object, kind: object) -> object:
     options = [option for option in get_args(kind) if option is not type(None)]
     if value is None and len(options) < len(get_args(kind)):
         return None
@@ -203,7 +203,7 @@ def _union(value: Any, kind: Any) -> Any:
     raise faults[0]
 
 
-def _fit(value: Any, kind: Any) -> float:
+def _fit(value: object, kind: Any) -> float:
     """How likely it is that the user meant this member of a union."""
     if _is_function(kind):
         return 9 if callable(value) else -1
@@ -221,7 +221,7 @@ def _fit(value: Any, kind: Any) -> float:
     return 1
 
 
-def _origin_in(*origins: Any) -> Callable[[Any], bool]:
+def _origin_in(*origins: object) -> Callable[[object], bool]:
     return lambda kind: (get_origin(kind) or kind) in origins
 
 
@@ -247,7 +247,7 @@ for _kind, _hook in {float: _float, int: _int, bool: _bool, str: _str, Files: _f
 _converter.register_structure_hook(Path, lambda value, _: paths.find_file(_written(value)))
 
 
-def plain(value: Any, other: Callable[[Any], Any] | None = None) -> Any:
+def plain(value: object, other: Callable[[object], object] | None = None) -> Any:
     """Settings as YAML's own types. `other` stands in for paths and functions, if given."""
     if isinstance(value, str):
         return str(getattr(value, "portable", None) or value)

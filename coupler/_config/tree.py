@@ -42,7 +42,7 @@ class Block(dict[str, Any]):
         self.place, self.partial = place, partial
         self.places: dict[str, Place] = {}
 
-    def put(self, key: str, value: Any, place: Place) -> None:
+    def put(self, key: str, value: object, place: Place) -> None:
         self[key], self.places[key] = value, place
 
     def place_of(self, key: str) -> Place:
@@ -55,7 +55,7 @@ class Block(dict[str, Any]):
         return rest
 
 
-def placed(value: Any, place: Place) -> Any:
+def placed(value: object, place: Place) -> Any:
     """Python values as if they had been written at `place`."""
     if isinstance(value, Block | Text):
         return value
@@ -73,7 +73,7 @@ def placed(value: Any, place: Place) -> Any:
     return value
 
 
-def merged(base: Any, changes: Any) -> Any:
+def merged(base: object, changes: object) -> Any:
     """`changes` laid over `base`, key by key. A block that names another `use` starts afresh."""
     if not (isinstance(base, Block) and isinstance(changes, Block)):
         return changes
@@ -85,7 +85,7 @@ def merged(base: Any, changes: Any) -> Any:
     return result
 
 
-def place_in(value: Any, path: Iterable[Any], fallback: Place) -> Place:
+def place_in(value: object, path: Iterable[Any], fallback: Place) -> Place:
     """The place of what lies at `path` in `value`, or of the nearest thing around it."""
     for key in path:
         if isinstance(value, Block) and key in value:

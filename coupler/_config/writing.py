@@ -21,7 +21,7 @@ FORMAT_VERSION = 1
 
 
 class _Dumper(yaml.SafeDumper):
-    def ignore_aliases(self, data: Any) -> bool:
+    def ignore_aliases(self, data: object) -> bool:
         return True
 
     def represent_str(self, data: str) -> yaml.ScalarNode:
@@ -33,7 +33,7 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_representer(str, _Dumper.represent_str)
 
 
-def to_yaml(value: Any) -> str:
+def to_yaml(value: object) -> str:
     return yaml.dump(
         value,
         Dumper=_Dumper,
@@ -62,7 +62,7 @@ def filled_config(document: Document) -> dict[str, Any]:
 
 def _entries(
     tree: Block, section: str, kinds: Catalogue[type], registry: Registry
-) -> dict[str, Any]:
+) -> dict[str, object]:
     entries: dict[str, Any] = dict.fromkeys(tree.get(section, ()))
     for name, entry in tree.get(section, {}).items():
         if entry is None:
@@ -78,7 +78,7 @@ def _entries(
     return entries
 
 
-def _species(holder: Block, registry: Registry) -> Any:
+def _species(holder: Block, registry: Registry) -> object:
     written = holder.get("species")
     if written is None:
         return None
@@ -88,13 +88,13 @@ def _species(holder: Block, registry: Registry) -> Any:
     return ({"use": plain(use)} if use else {}) | values
 
 
-def has_function(value: Any) -> bool:
-    found: list[Any] = []
+def has_function(value: object) -> bool:
+    found: list[object] = []
     plain(value, lambda other: found.append(other))
     return bool(found)
 
 
-def _filled(cls: type, given: Mapping[str, Any]) -> dict[str, Any]:
+def _filled(cls: type, given: Mapping[str, object]) -> dict[str, object]:
     filled = {}
     for name, field in settable(cls).items():
         default: Any = field.default

@@ -26,7 +26,7 @@ _LARGEST_HASHED, _MOST_HASHED = 256e6, 2e9
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
-def digest(value: Any) -> str:
+def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:32]
 
 
@@ -46,9 +46,9 @@ def _content(path: Path, *stamp: int) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def input_files(settings: Any) -> dict[str, str]:
+def input_files(settings: object) -> dict[str, str]:
     """A mark for each file that the parameters name: its SHA-256, unless it is huge."""
-    named: list[Any] = []
+    named: list[object] = []
     plain(settings, named.append)
     stats = {f: f.stat() for path in named if isinstance(path, Path) for f in _files_in(path)}
     affordable = sum(stat.st_size for stat in stats.values()) <= _MOST_HASHED
@@ -88,11 +88,11 @@ _PROCESS = os.urandom(8).hex()
 _kept: dict[int, object] = {}
 
 
-def _code(thing: Any, portable: bool) -> list[Any]:
+def _code(thing: object, portable: bool) -> list[object]:
     """What marks a class or function. One that lives in no file is known by its identity."""
     if isinstance(thing, functools.partial):
         return [_marks([thing.func, thing.args, thing.keywords], portable)]
-    marks = []
+    marks: list[object] = []
     for owner in thing.__mro__[:-1] if isinstance(thing, type) else [thing]:
         name = getattr(owner, "__qualname__", "<locals>")
         package = (getattr(owner, "__module__", None) or "__main__").partition(".")[0]
@@ -107,7 +107,7 @@ def _code(thing: Any, portable: bool) -> list[Any]:
     return marks
 
 
-def _marks(value: Any, portable: bool) -> Any:
+def _marks(value: Any, portable: bool) -> object:
     """Settings as JSON, with the code of every class and function in them."""
     if attrs.has(type(value)):
         fields = {field.name: getattr(value, field.name) for field in attrs.fields(type(value))}
@@ -169,7 +169,7 @@ class Keys:
             ]
         return digest([self.seed, repr(wiring.phase), wiring.known_until, sorted(marks.items())])
 
-    def _wire(self, wiring: Wiring, wire: Wire) -> Any:
+    def _wire(self, wiring: Wiring, wire: Wire) -> object:
         looks_back = wire.earlier or wire.lag
         past = wiring.past(wire.source) if looks_back else {}
         phases = [self.phase(earlier) for earlier in dict.fromkeys(past.values())]

@@ -19,7 +19,7 @@ from coupler._names import Port
 from coupler._notes import Note, NoteLog
 from coupler._plugins.registry import Registry
 from coupler._store.outcome import Outcome
-from coupler_interfaces import Contract
+from coupler_interfaces import Contract, Period
 
 #: The messages and notes of fixed components by key, each fetched when first wanted.
 FixedMemo = dict[str, Callable[[], tuple[Messages, list[Note]]]]
@@ -28,7 +28,7 @@ FixedMemo = dict[str, Callable[[], tuple[Messages, list[Note]]]]
 class Finished(Protocol):
     """An earlier phase, whichever process ran it."""
 
-    def recorded(self, port: Port) -> Mapping[Any, Contract]: ...
+    def recorded(self, port: Port) -> Mapping[Period | None, Contract]: ...
 
     def last_state(self, port: Port, contract: type[Contract]) -> Contract | None: ...
 
@@ -78,7 +78,7 @@ class Behind:
         behind, seed = attrs.evolve(self, wiring=phase), self.plan.settings.seed
         return Stepper(phase, seed, behind, Clock(self.note_log), lambda *_: None).preview
 
-    def recorded(self, phase: str, port: Port) -> Mapping[Any, Contract]:
+    def recorded(self, phase: str, port: Port) -> Mapping[Period | None, Contract]:
         return self.outcomes[phase].recorded(port)
 
     def last_state(self, phase: str, port: Port) -> Contract | None:

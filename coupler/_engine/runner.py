@@ -104,7 +104,7 @@ class ComponentRunner:
         finally:
             self.clock.switch(previous)
 
-    def invoke(self, method: str, arguments: dict[str, Any]) -> Any:
+    def invoke(self, method: str, arguments: dict[str, object]) -> object:
         return getattr(self.node.instance, method)(**arguments)
 
     def step(self, now: Period | None) -> Messages:
@@ -172,7 +172,7 @@ class ComponentRunner:
         messages = self._checked(self.call("start", now), outputs, now)
         return dict(zip(self.node.signature.started, messages, strict=True))
 
-    def _checked(self, result: Any, outputs: tuple[Output, ...], now: Period | None) -> Messages:
+    def _checked(self, result: object, outputs: tuple[Output, ...], now: Period | None) -> Messages:
         messages = result if isinstance(result, tuple) else (result,) if outputs else ()
         if len(messages) != len(outputs):
             cause = f"gave {len(messages)} results, and its annotation promises {len(outputs)}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import attrs
 import pluggy
@@ -39,7 +39,7 @@ class Species:
 
     name: str
     help: str
-    traits: Mapping[str, Any]
+    traits: Mapping[str, object]
 
 
 @attrs.frozen
@@ -55,7 +55,7 @@ class Inspection:
     """
 
     lines: Sequence[str]
-    details: Mapping[str, Any]
+    details: Mapping[str, object]
 
 
 class Reader(Protocol):

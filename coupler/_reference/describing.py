@@ -36,7 +36,7 @@ PUBLIC_MODULES = (
 )
 
 
-def summary(thing: Any) -> str:
+def summary(thing: object) -> str:
     if isinstance(thing, Species):
         return thing.help
     if isinstance(thing, Path):
@@ -144,7 +144,7 @@ def parameter_rows(cls: type, prefix: str = "") -> Iterator[tuple[str, str, str]
                 yield from parameter_rows(kind, f"{prefix}{name}.")
 
 
-def meaning(field: attrs.Attribute[Any]) -> str:
+def meaning(field: attrs.Attribute[object]) -> str:
     """A parameter's help, with its units, range and choices."""
     declared, kinds = declaration(field), _kinds(field.type)
     choices = [str(c) for kind in kinds if get_origin(kind) is Literal for c in get_args(kind)]
@@ -155,14 +155,14 @@ def meaning(field: attrs.Attribute[Any]) -> str:
     return declared.help + (f" ({extra})" if extra else "")
 
 
-def _kinds(hint: Any) -> Iterator[Any]:
+def _kinds(hint: object) -> Iterator[Any]:
     yield hint
     if get_origin(hint) is not Literal:
         for inner in get_args(hint):
             yield from _kinds(inner)
 
 
-def _default(field: attrs.Attribute[Any]) -> str:
+def _default(field: attrs.Attribute[object]) -> str:
     default: Any = field.default
     is_trait = declaration(field).is_trait
     if default is attrs.NOTHING:

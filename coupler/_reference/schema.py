@@ -17,7 +17,7 @@ from coupler._reference.describing import summary
 
 Schema = dict[str, Any]
 _TEXT: Schema = {"type": "string"}
-_SIMPLE: dict[Any, Schema] = {
+_SIMPLE: dict[object, Schema] = {
     float: {"type": "number"},
     int: {"type": "integer"},
     bool: {"type": "boolean"},

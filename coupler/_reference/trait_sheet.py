@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 
@@ -42,7 +41,7 @@ def _is_served(cls: type, traits: Block) -> bool:
     return has_all and any(field.name in traits for field in fields)
 
 
-def _entry(field: attrs.Attribute[Any], traits: Block) -> Iterator[str]:
+def _entry(field: attrs.Attribute[object], traits: Block) -> Iterator[str]:
     yield textwrap.fill(meaning(field), 98, initial_indent="# ", subsequent_indent="# ")
     if field.name not in traits:
         yield f"# {field.name}:"

@@ -7,7 +7,6 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 from coupler._config.document import Source, load
 from coupler._plugins.registry import named_plugins
@@ -31,7 +30,7 @@ def run(
     config: Source,
     out: str | os.PathLike[str] | None = None,
     *,
-    set: Mapping[str, Any] | None = None,
+    set: Mapping[str, object] | None = None,
     overwrite: bool = False,
     resume: bool = False,
     cache: bool = True,
@@ -83,7 +82,7 @@ def run(
 def check(
     config: Source,
     *,
-    set: Mapping[str, Any] | None = None,
+    set: Mapping[str, object] | None = None,
     plugins: Iterable[object] = (),
     quiet: bool = False,
 ) -> str:

@@ -7,7 +7,7 @@ import shutil
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from coupler._engine.exchange import Exchange
 from coupler._engine.phase import PhaseRun
@@ -18,6 +18,9 @@ from coupler._notes import NoteLog
 from coupler._run.workers import Workers
 from coupler._store import cache
 from coupler._store.outcome import MANIFEST, Outcome, opened
+
+if TYPE_CHECKING:
+    from distributed import Future
 
 _WORTH_CACHING_SECONDS = 1.0
 _RECENT_PHASES = 8
@@ -147,7 +150,9 @@ class Executor:
                 yield from self._spread_trials(self.workers, trials)
 
     def _spread_trials(self, workers: Workers, trials: Iterator[Trial]) -> Iterator[list[Outcome]]:
-        waiting: collections.deque[tuple[list[str], dict[str, Outcome], Any]] = collections.deque()
+        waiting: collections.deque[tuple[list[str], dict[str, Outcome], Future]] = (
+            collections.deque()
+        )
 
         def oldest() -> list[Outcome]:
             names, known, future = waiting.popleft()

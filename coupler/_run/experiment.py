@@ -245,7 +245,7 @@ class Experiment:
         return Plan(tree, self._session.document.registry)
 
     def trial(
-        self, changes: Mapping[str, Any] | None = None, *, until: str | None = None
+        self, changes: Mapping[str, object] | None = None, *, until: str | None = None
     ) -> Results:
         """Run the config with changes. The results stay in memory.
 
@@ -264,7 +264,7 @@ class Experiment:
         return [*last.before, last]
 
     def trials(
-        self, changes: Sequence[Mapping[str, Any]], *, until: str | None = None
+        self, changes: Sequence[Mapping[str, object]], *, until: str | None = None
     ) -> Iterable[Results]:
         """Run several trials in order, with a progress bar. Workers share them, if there are any.
 

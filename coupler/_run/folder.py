@@ -91,7 +91,7 @@ def _is_phase(path: Path) -> bool:
     return bool(files_of(path)) and read_json(path / MANIFEST)["name"] == path.name
 
 
-def _check_unchanged(folder: Path, config: Any, files: dict[str, str]) -> None:
+def _check_unchanged(folder: Path, config: object, files: dict[str, str]) -> None:
     changes = []
     if (folder / "config.yaml").exists():
         changes = list(_differences(plain(read_file(folder / "config.yaml")), config, ""))
@@ -107,7 +107,7 @@ def _check_unchanged(folder: Path, config: Any, files: dict[str, str]) -> None:
         )
 
 
-def _differences(old: Any, new: Any, key: str) -> Iterator[str]:
+def _differences(old: object, new: object, key: str) -> Iterator[str]:
     if isinstance(old, dict) and isinstance(new, dict):
         for name in dict.fromkeys([*old, *new]):
             yield from _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))

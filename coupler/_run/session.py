@@ -15,6 +15,7 @@ import attrs
 
 from coupler._config import paths
 from coupler._config.document import Document
+from coupler._config.tree import Block
 from coupler._config.writing import filled_config, to_yaml
 from coupler._engine.fingerprint import input_files
 from coupler._engine.plan import Plan
@@ -46,7 +47,7 @@ class Session:
         self.plans = {name: self._plan(name, tree) for name, tree in document.variants().items()}
         self.studies = studies_of(document)
         self._runs: dict[str, list[tuple[str, Outcome]]] = {}
-        self._variants: dict[str, dict[str, Any]] = {}
+        self._variants: dict[str, dict[str, object]] = {}
         self._about: dict[str, Any] = {}
         self._table_owners: dict[str, str] = {}
         self._kept: dict[str, dict[str, dict[str, str]]] = {}
@@ -85,7 +86,7 @@ class Session:
                 node.abilities.report_inputs(usage.of(node.name))
         self.note_log.component = running
 
-    def _plan(self, name: str, tree: Any) -> Plan:
+    def _plan(self, name: str, tree: Block) -> Plan:
         try:
             return Plan(tree, self.document.registry)
         except InputError as error:

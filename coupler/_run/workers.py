@@ -9,7 +9,7 @@ import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -25,6 +25,9 @@ from coupler._names import Port
 from coupler._progress import bar
 from coupler._store.outcome import Outcome
 from coupler_interfaces import Contract, ContractError
+
+if TYPE_CHECKING:
+    from distributed import Future
 
 
 @attrs.frozen
@@ -71,7 +74,7 @@ def _work(job: _Job) -> list[Outcome]:
 
 def _needed(wirings: Sequence[Wiring], before: Mapping[str, Finished]) -> dict[str, Outcome]:
     """Just those records and states of finished phases that these phases read."""
-    records: dict[str, dict[Port, Any]] = {name: {} for name in before}
+    records: dict[str, dict[Port, Future]] = {name: {} for name in before}
     states: dict[str, dict[Port, Contract]] = {name: {} for name in before}
     for wiring in wirings:
         for wire in [wire for wire in wiring.all_wires if wire.earlier or wire.lag]:
@@ -105,18 +108,18 @@ class Workers:
         stamps = {wiring.phase.name: plan.keys.stamp(wiring) for wiring in wirings}
         return _Job(plan.tree, self.plugins, stamps, _needed(wirings, before), root)
 
-    def _submit(self, job: _Job) -> Any:
+    def _submit(self, job: _Job) -> Future:
         import cloudpickle
 
         # As bytes, since classes from plugin files exist on a worker only once it has loaded them.
         whole = cloudpickle.dumps((job.tree, job.plugins)), cloudpickle.dumps(job)
         return self.client.submit(_unpack_and_work, *whole, pure=False)
 
-    def send(self, plan: Plan, wirings: Sequence[Wiring], before: Mapping[str, Finished]) -> Any:
+    def send(self, plan: Plan, wirings: Sequence[Wiring], before: Mapping[str, Finished]) -> Future:
         """Start whole phases on one worker."""
         return self._submit(self._job(plan, wirings, before, None))
 
-    def receive(self, future: Any) -> list[Outcome]:
+    def receive(self, future: Future) -> list[Outcome]:
         import pickle
 
         from distributed import KilledWorker
@@ -155,7 +158,7 @@ class Spread:
     workers: Workers
     work: PhaseRun
     parts: list[Part]
-    futures: list[Any]
+    futures: list[Future]
 
     def finish(self) -> Outcome:
         work, blocks = self.work, []

@@ -14,7 +14,7 @@ from coupler_interfaces import Contract
 from coupler_interfaces._cf import check_format, stored_contract
 
 
-def write_bundle(path: Path, messages: Sequence[Contract | None], notes: Any = None) -> None:
+def write_bundle(path: Path, messages: Sequence[Contract | None], notes: object = None) -> None:
     arrays: dict[int, tuple[str, Any]] = {}  # by identity, so that a shared array is written once
     index = [
         message

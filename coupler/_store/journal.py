@@ -17,7 +17,7 @@ Live = dict[Port, dict[int, Contract | None]]
 _Slot = Contract | tuple[Bundle, int]
 
 
-class _Record(Mapping[Any, Contract]):
+class _Record(Mapping[Period | None, Contract]):
     def __init__(self, contract: type[Contract]) -> None:
         self.contract = contract
         self.slots: dict[Period | None, _Slot] = {}
@@ -78,7 +78,7 @@ class Journal:
             self._slots(Port(component, name))[period] = (bundle, number)
         self._parts += 1
 
-    def checkpoint(self, live: Live, progress: dict[str, Any]) -> None:
+    def checkpoint(self, live: Live, progress: dict[str, object]) -> None:
         """One rename makes the new checkpoint count, so a kill at any moment leaves a whole one."""
         if self.folder is None:
             return
@@ -99,5 +99,5 @@ class Journal:
         for number, (component, name, index) in enumerate(bundle.notes["live"]):
             port = Port(component, name)
             live[port][index] = bundle.message(number, self.contracts[port])
-        progress: dict[str, Any] = bundle.notes["progress"]
+        progress: dict[str, object] = bundle.notes["progress"]
         return progress

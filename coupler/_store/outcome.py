@@ -15,16 +15,16 @@ from coupler._names import Port
 from coupler._notes import Note
 from coupler._store.atomic import read_json, write_json
 from coupler._store.bundle import Bundle, write_bundle
-from coupler_interfaces import Contract
+from coupler_interfaces import Contract, Period
 
 MANIFEST, _STATES = "phase.json", "state.npz"
 _MOST_BYTES_KEPT = 128e6
 
 
-class _Kept(Mapping[Any, Contract]):
+class _Kept(Mapping[Period | None, Contract]):
     def __init__(self, stored: Mapping[Any, Contract]) -> None:
         self._stored, self._room = stored, _MOST_BYTES_KEPT
-        self._read: dict[Any, Contract] = {}
+        self._read: dict[Period | None, Contract] = {}
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._stored)
@@ -61,7 +61,7 @@ class Outcome:
         """The members that failed in this phase, with the reason."""
         return dict(self.about.get("failed", ()))
 
-    def recorded(self, port: Port) -> Mapping[Any, Contract]:
+    def recorded(self, port: Port) -> Mapping[Period | None, Contract]:
         """A record as later phases read it. Studies do so again and again, so some is kept."""
         if self.folder and port in self.records:
             return self._kept.setdefault(port, _Kept(self.records[port]))

@@ -8,11 +8,14 @@ import re
 import struct
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from coupler._errors import InputError
 from coupler.tables import open_archive, read_text
 from coupler.tables._decoding import decode, read_bytes
+
+if TYPE_CHECKING:
+    import shapely
 
 _WKT = re.compile(
     r"(?:SRID=(\d+);\s*)?\b(?=(?:(?:MULTI)?(?:POLYGON|POINT|LINESTRING)|GEOMETRYCOLLECTION)"
@@ -28,8 +31,8 @@ class Feature(NamedTuple):
     """A shape as it was written. `label` points it out in messages."""
 
     label: str
-    shape: Any
-    attributes: Mapping[str, Any]
+    shape: shapely.Geometry
+    attributes: Mapping[str, object]
 
 
 def features_in(path: Path) -> tuple[list[Feature], str | None]:

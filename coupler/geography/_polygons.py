@@ -5,7 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,10 @@ from coupler._errors import InputError, suggest
 from coupler._notes import warn
 from coupler.geography._formats import Feature, features_in, outline
 from coupler_interfaces import Array
+
+if TYPE_CHECKING:
+    import pyproj
+    import shapely
 
 #: A parameter type: a file of polygons, or outlines by name. An outline is WKT, a text such as
 #: "0 51, 4 51, 4 52", or a list of [longitude, latitude] pairs.
@@ -25,7 +29,7 @@ _SHAPEFILE_NAME_LENGTH = 10
 
 def read_polygons(
     source: Polygons, attribute: str | None = None, crs: str | None = None
-) -> dict[str, Any]:
+) -> dict[str, shapely.Geometry]:
     """Read shapely polygons by name, in the order written. Those that share a name are joined.
 
     Parameters
@@ -42,7 +46,7 @@ def read_polygons(
     import shapely
 
     features = _features(source, crs)
-    parts: dict[str, list[Any]] = {}
+    parts: dict[str, list[shapely.Geometry]] = {}
     for name, feature in zip(_names(features, attribute, source), features, strict=True):
         parts.setdefault(name, []).append(feature.shape)
     return {
@@ -50,7 +54,7 @@ def read_polygons(
     }
 
 
-def read_region(source: Polygons, crs: str | None = None) -> Any:
+def read_region(source: Polygons, crs: str | None = None) -> shapely.Geometry:
     """Read polygons as one shape, where their names do not matter.
 
     Parameters
@@ -105,7 +109,7 @@ def _features(source: Polygons, crs: str | None) -> list[Feature]:
     return [one._replace(shape=_checked(one, projection, place)) for one in features]
 
 
-def _projection(crs: str | None, place: Path | None) -> Any:
+def _projection(crs: str | None, place: Path | None) -> pyproj.Transformer | None:
     if crs is None:
         return None
     import pyproj

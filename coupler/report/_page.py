@@ -72,7 +72,7 @@ def _heading(column: object) -> str:
     return re.sub(r"_(t|cm|m|km2|percent)$", r" (\1)", str(column)).replace("_", " ")
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if pd.isna(value):
         return ""
     if isinstance(value, numbers.Integral) or not isinstance(value, numbers.Real):

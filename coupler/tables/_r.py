@@ -12,7 +12,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -20,6 +20,10 @@ import numpy as np
 from coupler._errors import InputError, suggest
 from coupler._limits import MEGABYTE, TABLE_CELLS, TABLE_SIZE
 from coupler.tables._decoding import read_bytes
+from coupler_interfaces import Array
+
+if TYPE_CHECKING:
+    import rdata.parser
 
 _PACKINGS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -38,7 +42,7 @@ class RObject:
     """
 
     place: str
-    values: np.ndarray[Any, Any] = attrs.field(factory=lambda: np.empty(0))
+    values: Array = attrs.field(factory=lambda: np.empty(0))
     items: Sequence[RObject] = ()
     attributes: Mapping[str, RObject] = attrs.field(factory=dict)
 
@@ -146,14 +150,14 @@ def _unpacked(raw: bytes, name: str) -> bytes:
     return content
 
 
-def _pairs(node: Any) -> Iterator[tuple[str, Any]]:
+def _pairs(node: rdata.parser.RObject) -> Iterator[tuple[str, object]]:
     while node is not None and node.info.type.name == "LIST":
         tag = node.tag and (node.tag.referenced_object or node.tag)
         yield (_text(tag.value) if tag else ""), node.value[0]
         node = node.value[1]
 
 
-def _text(node: Any) -> str:
+def _text(node: rdata.parser.RObject) -> str:
     raw: bytes = node.value or b""
     if not node.info.gp & _LATIN_1:
         with contextlib.suppress(UnicodeDecodeError):
@@ -161,7 +165,7 @@ def _text(node: Any) -> str:
     return raw.decode("cp1252", "replace")
 
 
-def _convert(node: Any, place: str) -> RObject:
+def _convert(node: rdata.parser.RObject, place: str) -> RObject:
     kind = node.info.type.name
     if kind == "LIST":
         pairs = dict(_pairs(node))

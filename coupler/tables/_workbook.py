@@ -8,7 +8,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -21,6 +21,9 @@ from coupler.tables._headers import fold
 from coupler.tables._layout import find_layout, wanted, without_remarks
 from coupler.tables._options import Origin, shown
 from coupler.tables._table import Table
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
 
 _UNSAVED = "a formula with no saved result"
 
@@ -66,7 +69,7 @@ def _value(cell: Any) -> Any:
     return "" if cell.value is None and cell.data_type == "str" else cell.value
 
 
-def _rows(sheet: Any, origin: Origin) -> Iterator[tuple[int, Any]]:
+def _rows(sheet: Worksheet, origin: Origin) -> Iterator[tuple[int, Any]]:
     sheet.reset_dimensions()  # some programs state them wrongly, which would cut rows off
     cells, limit = 0, TABLE_CELLS.value
     for number, row in enumerate(sheet.iter_rows(), 1):
@@ -98,11 +101,11 @@ def _chosen(book: Any, origin: Origin) -> Any:
     return sheets[used[0]] if used else book.worksheets[0]
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e308
 
 
-def _written(value: Any) -> str:
+def _written(value: object) -> str:
     if isinstance(value, datetime.datetime):
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, float):
@@ -110,7 +113,7 @@ def _written(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def _table(values: dict[int, list[Any]], origin: Origin) -> Table:
+def _table(values: dict[int, list[object]], origin: Origin) -> Table:
     rows = wanted([(n, [_written(value) for value in row]) for n, row in values.items()], origin)
     width = max(len(cells) for _, cells in rows)
     TABLE_CELLS.enforce(width * len(rows), "the sheet", origin.name)

@@ -24,7 +24,7 @@ from coupler_interfaces import Contract
 
 
 def check_components(
-    config: Source, *, set: Mapping[str, Any] | None = None, plugins: Iterable[object] = ()
+    config: Source, *, set: Mapping[str, object] | None = None, plugins: Iterable[object] = ()
 ) -> frozenset[str]:
     """Run a small config several ways, and raise `AssertionError` if a component breaks a rule.
 
@@ -143,7 +143,7 @@ def _mark(message: Contract) -> bytes:
 
 
 def _watch_inputs(runner: ComponentRunner) -> None:
-    invoke: Callable[[str, dict[str, Any]], Any] = runner.invoke
+    invoke: Callable[[str, dict[str, object]], object] = runner.invoke
 
     def watched(method: str, arguments: dict[str, Any]) -> Any:
         marks = {k: _mark(v) for k, v in arguments.items() if isinstance(v, Contract)}

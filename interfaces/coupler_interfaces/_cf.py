@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from coupler_interfaces._message import M, Message
 from coupler_interfaces._variable import Array, ContractError, Variable
@@ -43,7 +44,9 @@ def restore(message: Message, expected: type[M]) -> M:
     return message
 
 
-def conform(name: str, declared: Variable, values: Any, dims: Sequence[str], units: Any) -> Array:
+def conform(
+    name: str, declared: Variable, values: ArrayLike, dims: Sequence[str], units: object
+) -> Array:
     """Stored values in the declared order of dimensions. Other units are refused."""
     wanted = [dim for dim in declared.dims if dim != "member" or "member" in dims]
     if sorted(dims) != sorted(wanted):

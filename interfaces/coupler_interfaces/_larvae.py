@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -81,7 +81,7 @@ class Transport(_Pairs):
     weight: Array = variable("member matrix", "Weight of each matrix", range=(0, 1))
 
     @classmethod
-    def from_matrix(cls, matrix: Any) -> Self:
+    def from_matrix(cls, matrix: object) -> Self:
         """Make T from a matrix.
 
         Parameters

@@ -77,7 +77,7 @@ class Message:
         return found | {k: v for k in variables if (v := getattr(self, k)) is not None}
 
     @classmethod
-    def from_arrays(cls, arrays: Mapping[str, Any]) -> Self:
+    def from_arrays(cls, arrays: Mapping[str, object]) -> Self:
         """Make a message from its fields.
 
         Parameters
@@ -153,7 +153,7 @@ class Message:
     def restored(self) -> Message:
         return self
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         # Unpickled arrays are writeable, so they go through the constructor again.
         return _rebuilt, (type(self), self.arrays())
 

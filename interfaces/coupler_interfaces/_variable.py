@@ -54,7 +54,7 @@ class Variable:
         array.setflags(write=False)
         return array
 
-    def _is_frozen(self, value: Any) -> bool:
+    def _is_frozen(self, value: object) -> bool:
         if type(value) is not np.ndarray or value.flags.writeable or not value.flags.c_contiguous:
             return False
         base = value.base

@@ -29,7 +29,7 @@ class TableReader:
 
     def inspect(self, paths: Sequence[Path], at: tuple[float, float, float] | None) -> Inspection:
         lines: list[str] = []
-        details: dict[str, list[Any]] = {"files": [], "rows": []}
+        details: dict[str, list[object]] = {"files": [], "rows": []}
         for path in paths:
             try:
                 reading = read_source(Source(file=path), lenient=True)
@@ -109,12 +109,12 @@ def _as_table(path: Path, why: InputError) -> Inspection:
     return Inspection(lines, _table_details(table, columns))
 
 
-def _table_details(table: Table, columns: list[dict[str, Any]]) -> dict[str, Any]:
+def _table_details(table: Table, columns: list[dict[str, object]]) -> dict[str, object]:
     return {"kind": "table", "read_as": table.remarks, "row_count": len(table), "columns": columns}
 
 
-def _described(column: Column) -> dict[str, Any]:
-    about: dict[str, Any] = {"header": column.header, "unit": column.unit or None}
+def _described(column: Column) -> dict[str, object]:
+    about: dict[str, object] = {"header": column.header, "unit": column.unit or None}
     if column.is_numeric:
         try:
             values = column.numbers(missing=True)

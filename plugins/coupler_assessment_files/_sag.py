@@ -132,8 +132,8 @@ class _Failure(Exception):
 
 
 def _retried(
-    service: Service, url: str, understand: Callable[[Any], list[Any]]
-) -> tuple[bytes, list[Any]]:
+    service: Service, url: str, understand: Callable[[object], list[object]]
+) -> tuple[bytes, list[object]]:
     tries = 0
     while True:
         try:
@@ -146,7 +146,7 @@ def _retried(
         tries += 1
 
 
-def _content(raw: bytes, understand: Callable[[Any], list[Any]]) -> list[Any]:
+def _content(raw: bytes, understand: Callable[[object], list[object]]) -> list[object]:
     try:
         return understand(json.loads(raw))
     except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):

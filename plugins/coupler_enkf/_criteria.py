@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -51,7 +51,7 @@ class InformationCriteria:
                 rows.append({"variant": variant, "seed": seed, **self._criteria(trial)})
         experiment.keep(CriteriaTables(pd.DataFrame(rows)))
 
-    def _criteria(self, trial: Results) -> dict[str, Any]:
+    def _criteria(self, trial: Results) -> dict[str, object]:
         years = [
             one for kept in trial.recordings(Analysis, phase=self.phase) for one in kept.values()
         ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -123,7 +123,7 @@ class EnsembleKalmanFilter:
                 parameter="quantities",
             )
 
-    def ports(self) -> dict[str, Any]:
+    def ports(self) -> dict[str, object]:
         return {"window": SmootherWindow, "return": _AndSmoothed} if self.smoother_lag else {}
 
     def check(

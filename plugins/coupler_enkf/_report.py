@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,10 @@ from coupler.report import COLOURS, Block, Figure, Finding, Section, Table, mass
 from coupler_enkf._criteria import CriteriaTables
 from coupler_enkf._tables import tables
 from coupler_interfaces import StockSummary
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+    from matplotlib.axes import Axes
 
 _RANK_BINS = 10
 
@@ -52,7 +56,7 @@ def _finding(fits: pd.DataFrame) -> Finding:
     )
 
 
-def _finished(figure: Any, axes: list[Any]) -> Any:
+def _finished(figure: matplotlib.figure.Figure, axes: list[Axes]) -> matplotlib.figure.Figure:
     for panel in axes:
         panel.set_xlabel("Year")
         panel.locator_params(axis="x", integer=True, nbins=5)

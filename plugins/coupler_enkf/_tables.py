@@ -18,8 +18,8 @@ _DIVERGED, _UNLIKELY = 3.0, 1e-3
 
 
 def tables(results: Results) -> dict[str, pd.DataFrame]:
-    states: list[dict[str, Any]] = []
-    parameters: list[dict[str, Any]] = []
+    states: list[dict[str, object]] = []
+    parameters: list[dict[str, object]] = []
     fits = []
     for variant in results.variants:
         for recording in results.recordings(Analysis, variant=variant):
@@ -35,7 +35,7 @@ def tables(results: Results) -> dict[str, pd.DataFrame]:
     return {name: pd.DataFrame(found) for name, found in rows.items() if found}
 
 
-def _states(variant: str, recording: Recording[Analysis]) -> Iterator[dict[str, Any]]:
+def _states(variant: str, recording: Recording[Analysis]) -> Iterator[dict[str, object]]:
     for period, one in recording.items():
         for item, (quantity, area) in enumerate(zip(one.quantity, one.area, strict=True)):
             forecast, analysed = one.forecast[:, item], one.analysed[:, item]
@@ -54,7 +54,7 @@ def _states(variant: str, recording: Recording[Analysis]) -> Iterator[dict[str, 
             }
 
 
-def _fit(variant: str, recording: Recording[Analysis]) -> dict[str, Any]:
+def _fit(variant: str, recording: Recording[Analysis]) -> dict[str, object]:
     years = list(recording.values())
     states = pd.DataFrame(_states(variant, recording))
     misfit = sum(float(one.misfit) for one in years)
@@ -115,7 +115,7 @@ def _on_scale(parameters: Parameters) -> Array:
     return np.asarray(np.log(parameters.value, out=parameters.value.copy(), where=parameters.log))
 
 
-def _smoothed(results: Results) -> Iterator[dict[str, Any]]:
+def _smoothed(results: Results) -> Iterator[dict[str, object]]:
     """For each year, the latest estimate that the smoother made of it."""
     for variant in results.variants:
         latest = {}

@@ -4,12 +4,13 @@ import contextlib
 import importlib
 import weakref
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
 
 from coupler import InputError, Needed, Next, Phase, parameter, suggest
+from coupler_external._bmi_protocol import Bmi
 from coupler_external._names import PERIODS, PeriodName, contract_called
 from coupler_interfaces import Array, Contract, Environment, Memory, Period, contract, variable
 
@@ -28,7 +29,7 @@ class BmiHistory(Memory):
 class _Models:
     """One live model for each member, and how many steps of the history they have taken."""
 
-    members: list[Any]
+    members: list[Bmi]
     steps: int = 0
 
 
@@ -70,12 +71,12 @@ class BmiModel:
             cause = "an Environment has no other fields."
             raise InputError(cause, "Leave this setting out.", parameter="constants")
 
-    def ports(self) -> dict[str, Any]:
+    def ports(self) -> dict[str, object]:
         gives: Any = contract_called(self.gives, "gives")
         inputs = {"given": contract_called(self.takes, "takes")} if self.set else {}
         return {"now": PERIODS[self.period], **inputs, "return": tuple[gives, Next[BmiHistory]]}
 
-    def _initialised(self) -> Any:
+    def _initialised(self) -> Bmi:
         module, _, name = self.model.partition(":")
         try:
             model = getattr(importlib.import_module(module), name)()
@@ -85,7 +86,7 @@ class BmiModel:
         # Models expect the files that their config names beside it.
         with contextlib.chdir(self.config.parent):
             model.initialize(str(self.config))
-        return model
+        return cast(Bmi, model)
 
     def check(self, needed: Needed) -> None:
         model = self._initialised()
@@ -129,7 +130,7 @@ class BmiModel:
         models.steps = len(history.until)
         return self._message(models.members, given), history
 
-    def _duration(self, model: Any, now: Period) -> float:
+    def _duration(self, model: Bmi, now: Period) -> float:
         if self.advance is not None:
             return self.advance
         units = str(model.get_time_units()).strip()
@@ -140,7 +141,7 @@ class BmiModel:
             return 12 / now.per_year
         return float(_converted(np.array(float(days)), "day", units, "advance"))
 
-    def _to_tell(self, given: Contract | None, model: Any, members: int) -> Array:
+    def _to_tell(self, given: Contract | None, model: Bmi, members: int) -> Array:
         rows = [np.empty((members, 0))]
         for name, source in self.set.items():
             assert given is not None
@@ -161,12 +162,12 @@ class BmiModel:
             rows.append(np.broadcast_to(values, (members, size)))
         return np.concatenate(rows, axis=1)
 
-    def _tell(self, model: Any, values: Array) -> None:
+    def _tell(self, model: Bmi, values: Array) -> None:
         for name in self.set:
             own, values = np.split(values, [_size(model, name)])
             model.set_value(name, own.astype(model.get_var_type(name)))
 
-    def _message(self, models: list[Any], given: Contract | None) -> Contract:
+    def _message(self, models: list[Bmi], given: Contract | None) -> Contract:
         read = {key: np.stack([_value(m, name) for m in models]) for key, name in self.get.items()}
         kind = contract_called(self.gives, "gives")
         if kind is Environment:
@@ -192,17 +193,17 @@ def _indicators(grids: dict[str, Array], given: Contract | None) -> Environment:
     return Environment(indicator=np.array(list(means)), value=value)
 
 
-def _size(model: Any, name: str) -> int:
+def _size(model: Bmi, name: str) -> int:
     return int(model.get_var_nbytes(name) // model.get_var_itemsize(name))
 
 
-def _value(model: Any, name: str) -> Array:
+def _value(model: Bmi, name: str) -> Array:
     values = np.empty(_size(model, name), model.get_var_type(name))
     model.get_value(name, values)
     return values.astype(float)
 
 
-def _shape(model: Any, name: str, rank: int) -> tuple[int, ...]:
+def _shape(model: Bmi, name: str, rank: int) -> tuple[int, ...]:
     if rank < 2:
         return (-1,) * rank
     grid = model.get_var_grid(name)

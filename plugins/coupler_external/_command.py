@@ -58,9 +58,9 @@ class Command:
                     remedy = "Give each file a name of its own, in letters, digits and _."
                     raise InputError(f'"{name}" cannot name a file here.', remedy, parameter=key)
 
-    def ports(self) -> dict[str, Any]:
-        inputs: dict[str, Any] = {k: contract_called(v, "takes") for k, v in self.takes.items()}
-        outputs: dict[str, Any] = {k: contract_called(v, "gives") for k, v in self.gives.items()}
+    def ports(self) -> dict[str, object]:
+        inputs: dict[str, object] = {k: contract_called(v, "takes") for k, v in self.takes.items()}
+        outputs: dict[str, object] = {k: contract_called(v, "gives") for k, v in self.gives.items()}
         if self.remembers:
             inputs["memory"], outputs["memory"] = ProgramMemory, Next[ProgramMemory]
         named_tuple: Any = NamedTuple

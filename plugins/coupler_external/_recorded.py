@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import attrs
 
@@ -27,7 +26,7 @@ class Recorded:
     def __attrs_post_init__(self) -> None:
         contract_called(self.gives, "gives")
 
-    def ports(self) -> dict[str, Any]:
+    def ports(self) -> dict[str, object]:
         return {"now": PERIODS[self.period], "return": contract_called(self.gives, "gives")}
 
     def prepare(self) -> _File:

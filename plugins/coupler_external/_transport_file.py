@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
 import numpy as np
@@ -11,6 +11,9 @@ import numpy as np
 from coupler import Files, InputError, Needed, note, parameter, suggest
 from coupler.tables import TableOptions, read_table
 from coupler_interfaces import Array, ContractError, Habitat, Transport, Year
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _NETCDF_STARTS = (b"CDF", b"\x89HDF")
 _ENDS = ("destination", "source")
@@ -132,7 +135,7 @@ class TransportFile:
         )
 
 
-def _labels(axis: Any) -> list[str]:
+def _labels(axis: "xr.DataArray") -> list[str]:
     return [str(label) for label in axis.values.astype(str)]
 
 

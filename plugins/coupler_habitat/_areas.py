@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
 import numpy as np
@@ -12,6 +12,9 @@ from coupler import InputError, note, parameter, trait, warn
 from coupler.geography import Polygons, locate, read_polygons
 from coupler_habitat._cells import Cells
 from coupler_interfaces import Array, Habitat
+
+if TYPE_CHECKING:
+    import shapely
 
 _WHOLE = "all"
 
@@ -93,7 +96,7 @@ def in_named_areas(cells: Cells, area: Array) -> Habitat:
     return cells.habitat(area, sorted(set(area.tolist()), key=lambda name: (natural(name), name)))
 
 
-def _nearest(outlines: dict[str, Any], cells: Cells) -> Array:
+def _nearest(outlines: dict[str, shapely.Geometry], cells: Cells) -> Array:
     import shapely
 
     squeeze = np.array([np.cos(np.radians(cells.lat.mean())), 1])

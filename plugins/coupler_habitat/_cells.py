@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import attrs
 import numpy as np
@@ -50,7 +49,13 @@ class Cells:
 
     @classmethod
     def of(
-        cls, lon: Array, lat: Array, width: Any, height: Any, cover: Any = 1.0, depth: Any = None
+        cls,
+        lon: Array,
+        lat: Array,
+        width: Array | float,
+        height: Array | float,
+        cover: Array | float = 1.0,
+        depth: object = None,
     ) -> Cells:
         """Cells from values that broadcast. Depths are the shipped relief's unless given."""
         lon = unbroken(lon)
@@ -67,7 +72,7 @@ class Cells:
     def size(self) -> Array:
         return np.asarray(self.cover * cell_size(self.lat, self.width, self.height))
 
-    def boxes(self, scale: float = 1.0) -> Any:
+    def boxes(self, scale: float = 1.0) -> object:
         import shapely
 
         x, y = scale * self.width / 2, scale * self.height / 2

@@ -38,7 +38,7 @@ class HabitatMask(FromFile):
         numbers, about = read_map(self.file, self.area_variable, ())
         return in_named_areas(cells, self._names(numbers.values[rows, columns], about, cells))
 
-    def _cover(self, values: Array, about: dict[str, Any]) -> Array:
+    def _cover(self, values: Array, about: dict[str, object]) -> Array:
         cover = np.nan_to_num(values * (0.01 if about.get("units") in ("%", "percent") else 1.0))
         if cover.min() < 0 or not 0 < cover.max() <= 1 + 1e-6:
             raise InputError(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,7 +21,7 @@ _AXES = {"longitude": ("lon", "degrees_east"), "latitude": ("lat", "degrees_nort
 
 def read_map(
     path: Path, variable: str | None, usual: Sequence[str], bounds: Sequence[float] | None = None
-) -> tuple[Raster, dict[str, Any]]:
+) -> tuple[Raster, dict[str, object]]:
     """A variable and its attributes, within `bounds` (west, south, east, north) if given.
 
     Without a name it is the file's only map, or the first that has one of the `usual` names.

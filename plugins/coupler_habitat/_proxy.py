@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 import numpy as np
@@ -138,7 +138,7 @@ class HabitatProxy(WithAreas):
         )
         return values if self._is_depth(values, shipped, about) else -values
 
-    def _is_depth(self, values: Array, shipped: Array, about: dict[str, Any]) -> bool:
+    def _is_depth(self, values: Array, shipped: Array, about: dict[str, object]) -> bool:
         if self.positive:
             return self.positive == "down"
         # A file's own "positive" is often wrong, so the known sea is asked first.
@@ -151,7 +151,7 @@ class HabitatProxy(WithAreas):
         raise InputError(cause, 'Set positive to "up" or "down".', parameter="bathymetry")
 
 
-def _in_metres(floor: Raster, about: dict[str, Any], path: Path) -> Raster:
+def _in_metres(floor: Raster, about: dict[str, object], path: Path) -> Raster:
     import cf_units
 
     units = str(about.get("units") or "m")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,7 +13,11 @@ from coupler import InputError, Recording, Results
 from coupler.geography import draw_cells, draw_outlines, read_polygons
 from coupler.report import COLOURS, Figure, Section, Table, distinctions, panels
 from coupler_habitat._proxy import HabitatProxy
-from coupler_interfaces import Habitat
+from coupler_interfaces import Array, Habitat
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+    import shapely
 
 
 def sections(results: Results) -> list[Section]:
@@ -62,7 +66,7 @@ def _section(recording: Recording[Habitat], number: int, which: str) -> Section:
     return Section(f"Habitat{which}", blocks, order=20)
 
 
-def _outlines(parameters: Mapping[str, Any]) -> dict[str, Any]:
+def _outlines(parameters: Mapping[str, Any]) -> dict[str, shapely.Geometry]:
     """The areas' outlines, unless their file has gone since the run."""
     with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
         if parameters.get("areas") and not parameters.get("area_variable"):
@@ -71,7 +75,9 @@ def _outlines(parameters: Mapping[str, Any]) -> dict[str, Any]:
     return {}
 
 
-def _maps(habitat: Habitat, depth: Any, outlines: Mapping[str, Any]) -> Any:
+def _maps(
+    habitat: Habitat, depth: Array, outlines: Mapping[str, shapely.Geometry]
+) -> matplotlib.figure.Figure:
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 

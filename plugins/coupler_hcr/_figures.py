@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator, PercentFormatter
+from numpy.typing import ArrayLike
 
 from coupler.report import COLOURS, Figure, area_title, mass_unit, panels
 from coupler_hcr._measures import Trajectories, Trajectory, each_area, whole
 from coupler_hcr._sentences import riskiest
 from coupler_interfaces import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_DRAWN = len(COLOURS)
 SPREAD = "The solid line is the mean, the dashed line the median, and the band holds 10% to 90%."
@@ -27,13 +31,13 @@ def spread(values: Array) -> dict[str, Array]:
     return {"mean": values.mean(axis=-1), "q10": low, "median": median, "q90": high}
 
 
-def draw_spread(axes: Any, x: Any, numbers: Any, size: float = 1) -> None:
+def draw_spread(axes: Axes, x: ArrayLike, numbers: Any, size: float = 1) -> None:
     axes.fill_between(x, numbers["q10"] / size, numbers["q90"] / size, alpha=0.2, linewidth=0)
     axes.plot(x, numbers["mean"] / size, color=COLOURS[0])
     axes.plot(x, numbers["median"] / size, color=COLOURS[0], linestyle="--", linewidth=1)
 
 
-def mark_years(axes: Any) -> None:
+def mark_years(axes: Axes) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
 
 
@@ -67,7 +71,7 @@ def outcomes(found: Trajectories) -> Figure:
     return Figure("rule_outcomes", caption, pd.concat(frames), figure)
 
 
-def _draw_risk(axes: Any, trajectory: Trajectory) -> None:
+def _draw_risk(axes: Axes, trajectory: Trajectory) -> None:
     axes.plot(trajectory.years, trajectory.has_failed.mean(axis=1), color=COLOURS[1], clip_on=False)
     axes.set_ylim(0, 1)
     axes.set_ylabel("Cumulative risk", color=COLOURS[1])

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -104,7 +102,9 @@ def _emulator_checks(evidence: Evidence, length_scales: Array) -> pd.DataFrame:
     return table
 
 
-def _errors(runs: Runs, unseen: Runs | None, column: int, length_scales: Array) -> dict[str, Any]:
+def _errors(
+    runs: Runs, unseen: Runs | None, column: int, length_scales: Array
+) -> dict[str, object]:
     emulator = Emulator(runs.f, runs.log_ssb[:, column], length_scales)
     row = {
         "runs": len(runs.f),

@@ -5,7 +5,6 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,7 +31,7 @@ _DIMENSIONS = {
 
 def labelled(draws: Mapping[str, Array], evidence: Evidence) -> xr.Dataset:
     names, (chains, count) = list(evidence.species), draws["truth"].shape[:2]
-    coordinates: dict[str, Any] = {"chain": range(chains), "draw": range(count)}
+    coordinates: dict[str, object] = {"chain": range(chains), "draw": range(count)}
     coordinates |= {"species": names, "other": names, "year": evidence.years}
     arrays = {k: (["chain", "draw", *v.split()], draws[k]) for k, v in _DIMENSIONS.items()}
     return xr.Dataset(arrays, coordinates | {"simulator": list(evidence.simulators)})

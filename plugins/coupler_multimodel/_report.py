@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,10 @@ from coupler.report import COLOURS, Block, Figure, Finding, Section, Table, pane
 from coupler_multimodel._kept import EnsembleTables
 from coupler_multimodel._longterm import SOURCES
 from coupler_multimodel._settings import GOOD_R_HAT
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+    from matplotlib.axes import Axes
 
 _MOST_FINDINGS = 3
 
@@ -50,13 +54,13 @@ def _by_species(table: pd.DataFrame, **options: Any) -> tuple[Any, list[tuple[An
     return figure, [(panel, rows) for panel, (_, rows) in zip(axes, groups, strict=True)]
 
 
-def _legend(figure: Any) -> None:
+def _legend(figure: matplotlib.figure.Figure) -> None:
     pairs = (zip(*panel.get_legend_handles_labels(), strict=True) for panel in figure.axes)
     handles = {label: handle for pair in pairs for handle, label in pair}
     figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=6)
 
 
-def _log_kilotonnes(panel: Any) -> None:
+def _log_kilotonnes(panel: Axes) -> None:
     panel.set(yscale="log", ylabel="SSB (kt)")
     low, high = panel.get_ylim()
     panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 200 * low else (1,)))
@@ -64,7 +68,7 @@ def _log_kilotonnes(panel: Any) -> None:
     panel.yaxis.set_minor_formatter(NullFormatter())
 
 
-def _band(panel: Any, x: pd.Series, rows: pd.DataFrame, middle: str, label: str) -> None:
+def _band(panel: Axes, x: pd.Series, rows: pd.DataFrame, middle: str, label: str) -> None:
     low, high = rows["ssb_q05_t"] / 1e3, rows["ssb_q95_t"] / 1e3
     panel.fill_between(x, low, high, color="black", alpha=0.13, linewidth=0)
     panel.plot(x, rows[middle] / 1e3, color="black", linewidth=1.3, label=label)

@@ -53,7 +53,7 @@ def _run_chains(
     origin, unravel = ravel_pytree(jax.tree.map(lambda one: np.zeros(one.shape), traced))
     likelihood = _likelihood(space)
 
-    def potential(position: Any) -> Any:
+    def potential(position: jax.Array) -> jax.Array:
         log_prior, parameters = _constrain(model, unravel(position))
         return -log_prior - likelihood(space.dynamics(parameters, jnp))
 
@@ -78,7 +78,7 @@ def _run_chains(
     return _by_chain(draws, sampler), _by_chain(statistics, sampler)
 
 
-def _unconstrained(model: Callable[[], Any]) -> Any:
+def _unconstrained(model: Callable[[], object]) -> object:
     trace = numpyro.handlers.trace(numpyro.handlers.seed(model, 0)).get_trace()
     return {name: _bijection(site).inv(site["value"]) for name, site in trace.items()}
 
@@ -87,7 +87,7 @@ def _bijection(site: Any) -> Any:
     return distributions.biject_to(site["fn"].support)
 
 
-def _constrain(model: Callable[[], Any], position: Any) -> tuple[Any, Any]:
+def _constrain(model: Callable[[], object], position: jax.Array) -> tuple[jax.Array, jax.Array]:
     """The log prior density of an unconstrained position, and the parameters that it stands for."""
     terms = []
 
@@ -102,7 +102,7 @@ def _constrain(model: Callable[[], Any], position: Any) -> tuple[Any, Any]:
     return sum(terms), parameters
 
 
-def _statistics(state: Any) -> dict[str, Any]:
+def _statistics(state: Any) -> dict[str, jax.Array]:
     """Under the names that ArviZ knows."""
     return {
         "diverging": bool(state.diverging),
@@ -114,13 +114,13 @@ def _statistics(state: Any) -> dict[str, Any]:
     }
 
 
-def prior(priors: Priors, species: int, simulators: int) -> dict[str, Any]:
+def prior(priors: Priors, species: int, simulators: int) -> dict[str, jax.Array]:
     """The parameters that the filter cannot integrate out, as a numpyro model."""
 
-    def draw(name: str, distribution: Any, *shape: int) -> Any:
+    def draw(name: str, distribution: Any, *shape: int) -> jax.Array:
         return numpyro.sample(name, distribution.expand(shape))
 
-    def covariance(name: str, variance: Any) -> Any:
+    def covariance(name: str, variance: jax.Array) -> jax.Array:
         root = jnp.sqrt(variance)[..., None]
         if species > 1:
             lkj = distributions.LKJCholesky(species, priors.correlation)
@@ -150,20 +150,20 @@ def prior(priors: Priors, species: int, simulators: int) -> dict[str, Any]:
     }
 
 
-def _likelihood(space: StateSpace) -> Callable[[Dynamics], Any]:
+def _likelihood(space: StateSpace) -> Callable[[Dynamics], object]:
     """The compiled filter as a function that JAX can differentiate.
 
     Each array that crosses over costs time, so all cross as the rows of one.
     """
     size = space.size
 
-    def filtered(packed: Any) -> Array:
+    def filtered(packed: jax.Array) -> Array:
         rows = np.array(packed)
         dynamics = Dynamics(rows[0], rows[1 : size + 1], rows[size + 1 :])
         value, gradient = _kalman.log_likelihood(dynamics, space.rows)
         return np.vstack([np.full(size, value), *gradient])
 
-    def forward(packed: Any) -> tuple[Any, Any]:
+    def forward(packed: jax.Array) -> tuple[jax.Array, jax.Array]:
         shape = jax.ShapeDtypeStruct((2 * size + 2, size), jnp.float64)
         result = jax.pure_callback(filtered, shape, packed)
         return result[0, 0], result[1:]

@@ -34,14 +34,14 @@ class StateSpace:
         self._blocks = np.split(np.arange(self.size), np.cumsum(sizes)[:-1])
         self.rows = self._whitened(evidence)
 
-    def dynamics(self, parameters: Mapping[str, Any], xp: Any = np) -> Dynamics:
+    def dynamics(self, parameters: Mapping[str, Array], xp: Any = np) -> Dynamics:
         """The matrices for one set of parameters. `xp` is NumPy, or JAX's version of it."""
         identity = np.eye(self.species)
 
-        def constant(covariance: Any) -> tuple[Any, ...]:
+        def constant(covariance: Array) -> tuple[Array, ...]:
             return np.ones(len(covariance)), np.zeros(covariance.shape), covariance
 
-        def reverting(ar: Any, covariance: Any) -> tuple[Any, ...]:
+        def reverting(ar: Array, covariance: Array) -> tuple[Array, ...]:
             return ar, covariance, stationary(ar, covariance)
 
         walk = parameters["truth_covariance"]

@@ -102,7 +102,7 @@ class Multimodel:
         return {k: v for k, v in self.simulators.items() if isinstance(v, TableSimulator)}
 
     @property
-    def _perturbations(self) -> dict[str, dict[str, Any]]:
+    def _perturbations(self) -> dict[str, dict[str, object]]:
         simulators = self.simulators.items()
         return {k: v.perturb for k, v in simulators if isinstance(v, ComponentSimulator)}
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 import numpy as np
@@ -159,6 +159,6 @@ class Competition:
         return biomass, catch, mean
 
 
-def _by_stock(values: Iterable[Any]) -> Array:
+def _by_stock(values: Iterable[Array | float]) -> Array:
     """Settings by stock and member. Each is one number, or one for each member."""
     return np.stack(np.broadcast_arrays(*map(np.atleast_1d, values)))

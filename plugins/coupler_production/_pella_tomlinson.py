@@ -6,8 +6,6 @@ constant F has an exact solution.
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from coupler_interfaces import Array
@@ -15,7 +13,14 @@ from coupler_interfaces import Array
 _TYPICAL_RATE, _LOG_RATE_SD = 0.5, 1.0  # a weak prior, for series with little contrast in F
 
 
-def projected(biomass: Any, rate: Any, capacity: Any, shape: float, f: Any, time: Any = 1) -> Array:
+def projected(
+    biomass: Array | float,
+    rate: Array | float,
+    capacity: Array | float,
+    shape: float,
+    f: Array | float,
+    time: Array | float = 1,
+) -> Array:
     """The biomass after `time` years."""
     from scipy.special import exprel
 

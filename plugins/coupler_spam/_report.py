@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,9 @@ from coupler_interfaces import Array, Habitat
 from coupler_spam import _lineage
 from coupler_spam._migration import season_matrix
 from coupler_spam._recorded import Recorded, recorded
+
+if TYPE_CHECKING:
+    import matplotlib.figure
 
 _BIOMASS = "Biomass (t/km²)"
 
@@ -50,7 +53,7 @@ def _table(habitat: Habitat, columns: Mapping[str, Array]) -> pd.DataFrame:
     return pd.DataFrame({"cell": np.arange(habitat.cells), **where, **columns})
 
 
-def _maps(habitat: Habitat, maps: Mapping[str, Array], label: str) -> Any:
+def _maps(habitat: Habitat, maps: Mapping[str, Array], label: str) -> matplotlib.figure.Figure:
     """Panels on one scale, which a few rich cells are not allowed to stretch."""
     figure, axes = panels(len(maps), 3, height=3.9 if len(maps) < 3 else 2.9, sharey=True)
     values = np.concatenate(list(maps.values()))

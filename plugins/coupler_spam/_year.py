@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from coupler_interfaces import GRAMS_PER_TONNE, Array, Fishing, Habitat, Transport
 from coupler_spam._biology import Biology, by_age
 from coupler_spam._catch import catch_at, even_f, f_by_area
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 class Cells(NamedTuple):
@@ -19,8 +22,8 @@ class Cells(NamedTuple):
     capacity: Array  # tonnes
     mortality: Array  # M + Z0, by cell and age from 0
     larval_mortality: Array  # per day
-    areas: Any  # a sparse matrix that sums cells into areas
-    migration: Any  # the sparse matrix A, or None
+    areas: csr_array  # a sparse matrix that sums cells into areas
+    migration: csr_array | None  # the sparse matrix A, or None
 
 
 class Drift(NamedTuple):
@@ -162,7 +165,9 @@ def _aged(fish: Biology, numbers: Array, length: Array) -> tuple[Array, Array]:
     return numbers[..., :-1], length[..., :-1]
 
 
-def _migrated(fish: Biology, matrix: Any, numbers: Array, length: Array) -> tuple[Array, Array]:
+def _migrated(
+    fish: Biology, matrix: csr_array, numbers: Array, length: Array
+) -> tuple[Array, Array]:
     """Eq. A12. Fish take their weight with them."""
     weight = fish.weight(length)
     moved = _times(matrix, numbers)
@@ -177,7 +182,7 @@ def _area_means(cells: Cells, numbers: Array, length: Array, weight: Array) -> t
     return _ratio(millimetres.sum(axis=2), count.sum(axis=2), np.nan), _ratio(grams, count, np.nan)
 
 
-def _times(matrix: Any, values: Array) -> Array:
+def _times(matrix: csr_array, values: Array) -> Array:
     """A sparse matrix over cells, applied to an amount by member, cell and age."""
     return np.stack([matrix @ member for member in values])
 

@@ -3,11 +3,9 @@
 The paper's lengths are read as cm, its recruits as thousands and its biomass as tonnes.
 """
 
-from typing import Any
-
 from coupler import Species
 
-_TABLE_1: dict[str, Any] = {
+_TABLE_1: dict[str, object] = {
     "recruitment": "beverton-holt",
     "recruitment_a": 1e6,
     "recruitment_b": 500.0,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -12,7 +12,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from coupler.report import ALL_AREAS, COLOURS, Figure, area_title, fan, panels
+from coupler_interfaces import Array
 from coupler_summary._series import Stretch, areas_of, scale
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
 
 _MOST_AREAS = 12
 _YEARS_OF_SPIN_UP = 10
@@ -50,7 +54,7 @@ class History:
             panel.set_ylabel(f"Biomass ({self._draw(panel, area, ('tsb', 'ssb'))})")
             panel.set(title=area_title(area), xlabel="Year")
         self._name_phases(axes[0])
-        legend: dict[str, Any] = {}
+        legend: dict[str, Artist] = {}
         for panel in axes:
             handles, labels = panel.get_legend_handles_labels()
             legend |= dict(zip(labels, handles, strict=True))
@@ -131,9 +135,9 @@ class History:
         return table.merge(seen, how="left", on=keys) if len(seen) else table
 
 
-def _joined(parts: Sequence[tuple[Any, Any]]) -> list[tuple[Any, Any]]:
+def _joined(parts: Sequence[tuple[Array, Array]]) -> list[tuple[Array, Array]]:
     """Phases that follow each other become one curve, on which a single member has no band."""
-    curves: list[tuple[Any, Any]] = []
+    curves: list[tuple[Array, Array]] = []
     for years, values in parts:
         before = curves[-1] if curves else None
         if before and before[0][-1] + 1 == years[0] and before[1].shape[1] in (1, values.shape[1]):

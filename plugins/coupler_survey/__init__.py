@@ -1,6 +1,6 @@
 """Acoustic-trawl surveys, simulated (Holmin et al. 2020) or real, and their estimates."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from coupler import Results, hookimpl
 from coupler.report import Section
@@ -11,6 +11,9 @@ from coupler_survey._estimation.component import SurveyEstimator
 from coupler_survey._estimation.contracts import Composition, SurveyEstimate
 from coupler_survey._files.components import StoxExport, StoxProject
 from coupler_survey._simulation.component import Survey
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 COUPLER_API = 1
 
@@ -42,7 +45,7 @@ def coupler_studies() -> dict[str, type]:
 
 
 @hookimpl
-def coupler_tables(results: Results) -> dict[str, Any]:
+def coupler_tables(results: Results) -> "dict[str, pd.DataFrame]":
     if not results.recordings(SurveyEstimate):
         return {}
     from coupler_survey._tables import tables

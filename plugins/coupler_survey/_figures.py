@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,9 @@ from coupler.geography import draw_map, draw_outlines
 from coupler.report import COLOURS, Figure, area_title, panels
 from coupler_interfaces import SurveyData
 from coupler_survey._accuracy import CLAIMED_COVERAGE
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
 
 _MOST_BUBBLES = 1500
 _LARGEST_BUBBLE = 70  # square points
@@ -52,7 +55,7 @@ def survey_map(name: str, data: SurveyData, label: str) -> Figure:
     dots = {"linestyle": "none", "marker": ".", "markersize": 0.6, "rasterized": True}
     step = max(1, data.log_lon.shape[1] // 20_000)
     axes.plot(data.log_lon[0, ::step], data.log_lat[0, ::step], color=COLOURS[4], **dots)  # type: ignore[arg-type]
-    keys: list[Any] = [Line2D([], [], color=COLOURS[4], label="Transects")]
+    keys: list[Artist] = [Line2D([], [], color=COLOURS[4], label="Transects")]
     logs = _stretches(data)
     if (largest := logs["nasc"].max()) > 0:
         size = _LARGEST_BUBBLE * logs["nasc"] / largest

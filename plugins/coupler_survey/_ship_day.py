@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import attrs
 import numpy as np
@@ -70,7 +70,7 @@ class ShipDay:
         gain = more.catch - less.catch  # members meet the same years in both, so most noise cancels
         error = gain.std(ddof=1) / np.sqrt(len(gain))
         margin = stdtrit(len(gain) - 1, (1 + _CONFIDENCE) / 2) * error
-        row: dict[str, Any] = {"more": self.more, "less": self.less, "members": len(gain)}
+        row: dict[str, object] = {"more": self.more, "less": self.less, "members": len(gain)}
         for side, one in (("more", more), ("less", less)):
             row |= {f"ship_days_{side}": one.ship_days, f"cv_{side}": one.cv}
             row |= {f"catch_{side}_t": one.catch.mean()}

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _READ_AHEAD_BYTES = 16e6
 
 
-def _steps(file: Any) -> dict[Period | None, int]:
+def _steps(file: netCDF4.Dataset) -> dict[Period | None, int]:
     """Each period's place on the time axis, which another tool may have given other units."""
     period, count = getattr(file, "period", None), len(file.dimensions.get("time", ()))
     if count <= 1 and (period is None or "time" not in file.variables):
@@ -45,7 +45,7 @@ def _version(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
-class StoredMessages(Mapping[Any, M], Generic[M]):
+class StoredMessages(Mapping[object, M], Generic[M]):
     """The messages in a NetCDF file by period, read when asked for."""
 
     def __init__(self, path: Path, contract: type[M]) -> None:
@@ -106,7 +106,9 @@ class StoredMessages(Mapping[Any, M], Generic[M]):
         if _version(self.path) != self._version:
             raise ContractError(f"{self.path} was replaced after it was opened; open it again")
 
-    def _read(self, file: Any, name: str, declared: Variable, step: int) -> Array | None:
+    def _read(
+        self, file: netCDF4.Dataset, name: str, declared: Variable, step: int
+    ) -> Array | None:
         def count(series: str) -> int | None:
             found = file.variables.get(series)
             return None if found is None else int(found[step] if found.ndim else found[...])

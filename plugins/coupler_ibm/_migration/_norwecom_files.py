@@ -10,6 +10,7 @@ from typing import Any
 
 import netCDF4
 import numpy as np
+from numpy.typing import ArrayLike
 
 from coupler import InputError, suggest, warn
 from coupler_ibm._migration._curvilinear import positions
@@ -23,7 +24,7 @@ _OPTIONAL = ("female", "site", "stage")
 
 
 @contextlib.contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def _opened(path: Path) -> Iterator[netCDF4.Dataset]:
     try:
         file = netCDF4.Dataset(path)
     except OSError as error:
@@ -33,14 +34,14 @@ def _opened(path: Path) -> Iterator[Any]:
         yield file
 
 
-def _variable(file: Any, name: str) -> Any:
+def _variable(file: netCDF4.Dataset, name: str) -> Any:
     if name not in file.variables:
         remedy = suggest(name, file.variables)
         raise InputError(f'there is no variable "{name}".', remedy, place=file.filepath())
     return file[name]
 
 
-def _numbers(values: Any) -> Array:
+def _numbers(values: ArrayLike) -> Array:
     array = np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
     return np.where(array > _MISSING_ABOVE, np.nan, array)
 

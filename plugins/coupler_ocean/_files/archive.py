@@ -6,7 +6,6 @@ import re
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import attrs
 import numpy as np
@@ -27,7 +26,7 @@ _ENDINGS = (".nc", ".nc4", ".cdf", ".zarr")
 #: The first file with each set of variables, and every part.
 _Scan = tuple[dict[frozenset[str], Path], list[Part]]
 #: The latest scan for each setting that names files, with what it depends on.
-_scans: dict[str, tuple[tuple[Any, ...], _Scan]] = {}
+_scans: dict[str, tuple[tuple[object, ...], _Scan]] = {}
 
 
 @attrs.frozen(eq=False)
@@ -154,7 +153,7 @@ def _expanded(paths: Iterable[Path], hints: Hints) -> list[Path]:
     return sorted(found, key=_natural)
 
 
-def _natural(path: Path) -> list[Any]:
+def _natural(path: Path) -> list[int | str]:
     """Sorts day2 before day10."""
     return [int(x) if n % 2 else x for n, x in enumerate(re.split(r"([0-9]+)", str(path)))]
 

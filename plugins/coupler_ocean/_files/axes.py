@@ -8,6 +8,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import DTypeLike
 
 from coupler.geography import coordinate_kind
 from coupler_interfaces import Array
@@ -46,7 +47,7 @@ class Axes:
         return blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=2)
 
     def _block(
-        self, variable: Variable, record: int, index: tuple[Array, ...], dtype: Any
+        self, variable: Variable, record: int, index: tuple[Array, ...], dtype: DTypeLike
     ) -> Array:
         names = (self.z, self.y, self.x)
         spans = {

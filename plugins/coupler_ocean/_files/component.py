@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import attrs
 
@@ -11,6 +11,9 @@ from coupler import Files, InputError, Needed, note, parameter
 from coupler_interfaces import Day, Habitat, OceanFrame
 from coupler_ocean._files.hints import Calendar, Hints, Moment
 from coupler_ocean._files.mesh import Region
+
+if TYPE_CHECKING:
+    from coupler_ocean._files.ocean import Ocean
 
 Quantity = Literal["u", "v", "w", "temperature", "diffusivity", "zooplankton", "bed"]
 Named = Literal[Quantity, "lon", "lat", "depth", "time", "mask", "angle"]
@@ -23,7 +26,7 @@ Box = tuple[float, float, float, float]
 class Opened:
     """Files ready for reading. The reader's own type would load netCDF4 with the plugin."""
 
-    ocean: Any
+    ocean: Ocean
 
 
 @attrs.frozen
@@ -81,7 +84,7 @@ class OceanFiles:
             given = "first_time" if self.first_time else "interval"
             raise InputError("first_time and interval go together.", "Set both.", parameter=given)
 
-    def _open(self, habitat: Habitat | None) -> Any:
+    def _open(self, habitat: Habitat | None) -> Ocean:
         from coupler_ocean._files.archive import Archive
         from coupler_ocean._files.currents import FIELDS
         from coupler_ocean._files.ocean import Ocean

@@ -77,7 +77,7 @@ class Copernicus:
         frame: OceanFrame = opened.ocean.frame(now, self.warming)
         return frame
 
-    def _requests(self, needed: Needed, habitat: Habitat | None) -> dict[Path, dict[str, Any]]:
+    def _requests(self, needed: Needed, habitat: Habitat | None) -> dict[Path, dict[str, object]]:
         """The arguments of one download for each dataset and year, by the file that it gives."""
         region = Region.wanted(self.region, habitat, self.margin)
         if region is None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 import numpy as np
@@ -34,7 +34,7 @@ class _Route:
 class _Reader:
     def __init__(self, archive: Archive, lon: Array, lat: Array, depth: Array | None) -> None:
         self.archive, self.lon, self.lat, self.depth = archive, lon, lat, depth
-        self._routes: dict[Any, _Route] = {}
+        self._routes: dict[object, _Route] = {}
 
     def route(self, part: Part) -> _Route:
         if part.grid not in self._routes:

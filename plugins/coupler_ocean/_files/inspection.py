@@ -31,7 +31,7 @@ def inspect(paths: Sequence[Path], at: Point | None) -> Inspection:
     if at and (at[2] < 0 or abs(at[1]) > 90 or not np.isfinite(at).all()):
         remedy = "Give LON,LAT,DEPTH, with the depth in metres below the surface."
         raise InputError(f"{at[0]:g},{at[1]:g},{at[2]:g} is not a point in the sea.", remedy)
-    details: dict[str, Any] = {
+    details: dict[str, object] = {
         "files": [str(path) for path in archive.paths],
         "variables": {role: _variable(archive, one) for role, one in archive.series.items()},
     }
@@ -66,7 +66,7 @@ def _ocean(archive: Archive, at: Point | None) -> Ocean | None:
     return ocean
 
 
-def _variable(archive: Archive, series: FieldRecords) -> dict[str, Any]:
+def _variable(archive: Archive, series: FieldRecords) -> dict[str, object]:
     part = series.first
     found = {"name": " + ".join(part.names), "units": part.units, "files": len(series.parts)}
     return found | ({"positive": "down"} if part.role == "w" and is_downward(archive, part) else {})
@@ -88,13 +88,13 @@ def _time(series: FieldRecords) -> dict[str, Any]:
     }
 
 
-def _extent(mesh: Mesh) -> dict[str, Any]:
+def _extent(mesh: Mesh) -> dict[str, object]:
     box = mesh.arranged().extent
     edges = [round(float(edge), 4) for edge in (box.west, box.east, box.south, box.north)]
     return {"rows": mesh.shape[0], "columns": mesh.shape[1], "region": edges}
 
 
-def _grid(ocean: Ocean) -> dict[str, Any]:
+def _grid(ocean: Ocean) -> dict[str, object]:
     grid, angle = ocean.grid, ocean.model.angle
 
     def ends(values: Array) -> list[float]:

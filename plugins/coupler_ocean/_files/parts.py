@@ -49,7 +49,7 @@ class Part:
 
 def parts_in(file: File, roles: Sequence[str], hints: Hints) -> Iterator[Part]:
     times: dict[str | None, Stamps] = {}
-    grids: dict[Axes, tuple[Any, ...]] = {}
+    grids: dict[Axes, tuple[object, ...]] = {}
     for role in roles:
         if (match := _match(file, role, hints)) is None:
             continue
@@ -125,7 +125,7 @@ def _is_other(variable: Variable, role: str) -> bool:
     )
 
 
-def _landmarks(file: File, variable: Variable, axes: Axes, hints: Hints) -> Iterator[Any]:
+def _landmarks(file: File, variable: Variable, axes: Axes, hints: Hints) -> Iterator[object]:
     """A few coordinates, enough to tell grids apart without reading them whole."""
     found = coordinates_of(file, variable, axes, hints)
     for one in found or [v for dim in (axes.y, axes.x) for v in along(file, dim)[:1]]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from coupler_interfaces import Array
@@ -50,7 +48,7 @@ def _projected(archive: Archive, file: File, variable: Variable, axes: Axes) -> 
     import pyproj
 
     # Without a prime meridian, pyproj searches its database for one.
-    found: dict[str, Any] = {"longitude_of_prime_meridian": 0.0} | mapping.attributes
+    found: dict[str, object] = {"longitude_of_prime_meridian": 0.0} | mapping.attributes
     text = next((found[k] for k in ("crs_wkt", "proj4_string", "proj4") if k in found), None)
     try:
         crs = pyproj.CRS(text) if text else pyproj.CRS.from_cf(found)

@@ -99,7 +99,7 @@ class File:
             self._dataset.close()
 
 
-def _open_netcdf(path: Path) -> tuple[Any, dict[str, Variable]]:
+def _open_netcdf(path: Path) -> tuple[object, dict[str, Variable]]:
     try:
         dataset = netCDF4.Dataset(path)
     except OSError as error:
@@ -117,7 +117,7 @@ def _open_netcdf(path: Path) -> tuple[Any, dict[str, Variable]]:
     return dataset, {name: Variable(path, name, array.dimensions, array) for name, array in found}
 
 
-def _open_zarr(path: Path) -> tuple[Any, dict[str, Variable]]:
+def _open_zarr(path: Path) -> tuple[object, dict[str, Variable]]:
     try:
         import zarr
     except ImportError:

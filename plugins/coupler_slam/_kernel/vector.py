@@ -16,30 +16,30 @@ _INT, _LONG = ir.IntType(32), ir.IntType(64)
 _NODE = 8  # floats at each grid point: two frames of four values
 
 
-def _floats(count: int) -> Any:
+def _floats(count: int) -> ir.VectorType:
     return ir.VectorType(ir.FloatType(), count)
 
 
-def _pick(builder: Any, vector: Any, lanes: Iterable[int]) -> Any:
+def _pick(builder: ir.IRBuilder, vector: ir.Value, lanes: Iterable[int]) -> ir.Value:
     chosen = list(lanes)
     mask = ir.Constant(ir.VectorType(_INT, len(chosen)), chosen)
     return builder.shuffle_vector(vector, vector, mask)
 
 
-def _between(builder: Any, first: Any, second: Any, part: Any) -> Any:
+def _between(builder: ir.IRBuilder, first: ir.Value, second: ir.Value, part: ir.Value) -> ir.Value:
     single = builder.insert_element(ir.Constant(_floats(1), None), part, _INT(0))
     parts, fused = _pick(builder, single, [0] * first.type.count), ["contract"]
     change = builder.fmul(parts, builder.fsub(second, first), flags=fused)
     return builder.fadd(first, change, flags=fused)
 
 
-def _between_halves(builder: Any, vector: Any, part: Any) -> Any:
+def _between_halves(builder: ir.IRBuilder, vector: ir.Value, part: ir.Value) -> ir.Value:
     count = vector.type.count
     halves = (_pick(builder, vector, range(at, at + count // 2)) for at in (0, count // 2))
     return _between(builder, next(halves), next(halves), part)
 
 
-def _generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
     _, node, part_x, part_y, part_level, blend, _, lane = arguments
     field, out = (
         context.make_array(signature.args[at])(context, builder, arguments[at]) for at in (0, 6)

@@ -1,8 +1,6 @@
 """Where sandeel live, and the areas in which they are managed."""
 
-from typing import Any
-
-TRAITS: dict[str, Any] = {
+TRAITS: dict[str, object] = {
     # After the ICES areas 1r, 2r, 3r and 4 of 2016.
     "areas": {
         "1": "0 51, 4 51, 4 52, 5 52, 5 53, 6 53, 6 53.5, 7 53.5, 7 54.5, 6 54.5, 6 56.5, 4 56.5, "

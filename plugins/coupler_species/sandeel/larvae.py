@@ -1,8 +1,6 @@
 """Sandeel eggs and larvae, after Christensen et al. (2008, 2012)."""
 
-from typing import Any
-
-TRAITS: dict[str, Any] = {
+TRAITS: dict[str, object] = {
     "egg_duration": {
         "first": [78.484, -0.10984],
         "median": [108.75, -0.12488],

@@ -1,7 +1,5 @@
 """The settled stock: Tables 3 and 4 of Christensen et al. (2012), and ICES reference conditions."""
 
-from typing import Any
-
 _WEEK = 1 / 52
 
 _LIFE_HISTORY = {
@@ -40,4 +38,4 @@ _FITTED = {
     "predation_factor": {"1": 0.967, "2": 1.02, "3": 0.9669, "4": 0.84},
 }
 
-TRAITS: dict[str, Any] = _LIFE_HISTORY | _REFERENCE_CONDITIONS | _FITTED
+TRAITS: dict[str, object] = _LIFE_HISTORY | _REFERENCE_CONDITIONS | _FITTED

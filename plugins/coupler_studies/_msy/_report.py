@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,9 @@ from coupler.report import (
 )
 from coupler_interfaces import Observation
 from coupler_studies._tables import MsyTables
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def section(results: Results, tables: MsyTables) -> Section:
@@ -65,7 +68,7 @@ def _history(results: Results) -> pd.DataFrame:
     return table.dropna().groupby("area").mean()
 
 
-def _draw(axes: Any, curve: pd.DataFrame, point: pd.Series, history: pd.DataFrame) -> None:
+def _draw(axes: Axes, curve: pd.DataFrame, point: pd.Series, history: pd.DataFrame) -> None:
     size, unit = mass_unit((curve.catch_t + curve.catch_sd_t).max())
     mean, spread = curve.catch_t / size, curve.catch_sd_t / size
     axes.fill_between(curve.f, (mean - spread).clip(0), mean + spread, alpha=0.2, linewidth=0)

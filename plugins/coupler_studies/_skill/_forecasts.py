@@ -170,7 +170,9 @@ class ForecastSkill:
         return _phases.fishing_at(experiment, ahead, Fishing(area=areas, f=f))
 
 
-def _scored(variant: str, ensembles: Array, past: Array, future: Array) -> Iterator[dict[str, Any]]:
+def _scored(
+    variant: str, ensembles: Array, past: Array, future: Array
+) -> Iterator[dict[str, object]]:
     """One area's forecasts from one origin, and the baselines' for the same years."""
     scale, known = naive_error(past), past[~np.isnan(past)]
     for lead, (ensemble, truth) in enumerate(zip(ensembles, future, strict=False), 1):

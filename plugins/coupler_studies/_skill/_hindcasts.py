@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -13,6 +13,9 @@ from coupler_interfaces import Observation, StockSummary
 from coupler_studies import _phases
 from coupler_studies._skill._scores import Quantity, cost, rating
 from coupler_studies._tables import SkillTables
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _LEAST_YEARS = 3
 _EXACT = 1e-6
@@ -78,7 +81,7 @@ class Skill:
                     f"assimilated: {{{variant}: [...]}}."
                 )
 
-    def _pairs(self, experiment: Experiment, variant: str) -> Iterator[dict[str, Any]]:
+    def _pairs(self, experiment: Experiment, variant: str) -> Iterator[dict[str, object]]:
         own = experiment.of_variant(variant)
         stock, observer = self._names(own)
         results = own.trial(until=self.phase)
@@ -101,7 +104,9 @@ class Skill:
                     "observed": seen[row, column],
                 }
 
-    def _score(self, variant: str, quantity: str, area: str, pairs: Any) -> dict[str, Any]:
+    def _score(
+        self, variant: str, quantity: str, area: str, pairs: pd.DataFrame
+    ) -> dict[str, object]:
         model, seen = pairs.modelled.to_numpy(), pairs.observed.to_numpy()
         cf = cost(model, seen)
         is_trivial = quantity in self.assimilated.get(variant, ()) or cf < _EXACT

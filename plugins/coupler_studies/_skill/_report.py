@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -21,6 +21,10 @@ from coupler.report import (
 )
 from coupler_studies._skill._forecasts import MEAN, PERSISTENCE
 from coupler_studies._tables import ForecastTables, SkillTables
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+    from matplotlib.axes import Axes
 
 _NAMES = {"tsb": "TSB", "ssb": "SSB", "f": "F"}
 _BASELINES = {PERSISTENCE: "--", MEAN: ":"}
@@ -64,7 +68,7 @@ def _hindcasts(scores: pd.DataFrame, series: pd.DataFrame) -> Section:
     return Section("Skill", blocks, order=5)
 
 
-def _series_figure(series: pd.DataFrame) -> Any:
+def _series_figure(series: pd.DataFrame) -> matplotlib.figure.Figure:
     groups = series.groupby(["quantity", "area"], sort=False)
     figure, axes = panels(groups.ngroups, columns=min(series.area.nunique(), 3), height=2.6)
     for panel, ((quantity, area), pairs) in zip(axes, groups, strict=True):
@@ -140,7 +144,7 @@ def _outcomes(forecasts: pd.DataFrame) -> Figure:
     return Figure("forecasts", caption, forecasts, figure)
 
 
-def _scale_axis(panel: Any, quantity: str, area: str, largest: float) -> float:
+def _scale_axis(panel: Axes, quantity: str, area: str, largest: float) -> float:
     """Label a panel of a quantity by year, and give the divisor for its values."""
     fixed = {"recruits": (1e9, "billions"), "f": (1, "per year")}
     size, unit = fixed.get(quantity) or mass_unit(largest)

@@ -22,7 +22,7 @@ Fields = dict[str, Any]
 Measured = tuple[int, float, Fish]
 
 
-def square_miles(outline: Any) -> float:
+def square_miles(outline: shapely.Geometry) -> float:
     """As StoX has it: the corners in an equal-area projection of WGS 84 at the centroid."""
     centre = outline.centroid
     projection = pyproj.Proj(proj="laea", lon_0=centre.x, lat_0=centre.y, ellps="WGS84")

@@ -25,7 +25,7 @@ class Process(NamedTuple):
     data: Row
 
 
-def listed(value: Any) -> list[Any]:
+def listed(value: object) -> list[Any]:
     """R writes a list of one without its brackets."""
     return value if isinstance(value, list) else [] if value is None else [value]
 
@@ -35,7 +35,7 @@ class Project:
     """The enabled processes of the baseline model, and the definitions that they hold."""
 
     processes: list[Process]
-    outlines: dict[str, Any]
+    outlines: dict[str, shapely.Geometry]
     transects: dict[str, str]  # the stratum of each
     log_transects: dict[tuple[str, dt.datetime], str]  # by cruise and time
     assignment: dict[tuple[str, str], float]  # by transect and haul
@@ -108,7 +108,7 @@ def _stored(processes: list[Process], function: str, table: str) -> Any:
     return found[0]
 
 
-def _outlines(features: list[Row]) -> dict[str, Any]:
+def _outlines(features: list[Row]) -> dict[str, shapely.Geometry]:
     outlines = {}
     for feature in features:
         properties = feature["properties"]

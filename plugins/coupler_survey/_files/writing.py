@@ -49,7 +49,7 @@ class _Document:
     def __init__(self) -> None:
         self._codes: dict[tuple[str, str], dict[str, None]] = {}
 
-    def element(self, tag: str, *children: str, **fields: Any) -> str:
+    def element(self, tag: str, *children: str, **fields: object) -> str:
         simple = "".join(self._field(k, v) for k, v in fields.items() if v is not None)
         return f"<{tag}>{simple}{''.join(children)}</{tag}>"
 
@@ -222,7 +222,7 @@ class Export:
         )
 
 
-def _process(function: str, parameters: Mapping[str, Any] | None = None, **data: Any) -> Any:
+def _process(function: str, parameters: Mapping[str, object] | None = None, **data: object) -> Any:
     return {
         "processName": function.rpartition("::")[2],
         "functionName": function,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import attrs
 import numpy as np
@@ -13,6 +13,10 @@ from coupler_survey._acoustics import EPOCH, length_group
 from coupler_survey._areas import areas_of
 from coupler_survey._simulation.settings import SurveySettings
 
+if TYPE_CHECKING:
+    from coupler_survey._simulation.scene import Scene
+    from coupler_survey._simulation.voyage import Design
+
 _BYTES_PER_LOG, _BYTES_PER_FISH = 40, 32
 _LEAST_STATIONS = 2
 
@@ -20,7 +24,7 @@ _LEAST_STATIONS = 2
 class Plan(NamedTuple):
     """A design, the room that any member's data needs, and the fields that never change."""
 
-    design: Any
+    design: Design
     stations: list[int]  # in all, or by stratum
     room: dict[str, int]
     fields: dict[str, Any]
@@ -108,7 +112,7 @@ class Survey(SurveySettings):
         )
 
 
-def _scenes(truth: Stream[Distribution], days: list[Day], plan: Plan) -> list[Any]:
+def _scenes(truth: Stream[Distribution], days: list[Day], plan: Plan) -> list[Scene]:
     """The truth on each day. Days of one period share their scene."""
     from coupler_survey._simulation.scene import Scene
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import shapely
@@ -21,7 +20,7 @@ _HOURS_PER_DAY = 24
 _TOLERATED_OVERLAP = 0.005  # of all strata's size; hand-drawn borders seldom meet exactly
 
 
-def outlines_of(survey: SurveySettings, habitat: Habitat | None) -> dict[str, Any]:
+def outlines_of(survey: SurveySettings, habitat: Habitat | None) -> dict[str, shapely.Geometry]:
     """The strata to sail, in order."""
     if survey.strata is not None:
         found = read_polygons(survey.strata, survey.stratum_attribute, survey.stratum_crs)

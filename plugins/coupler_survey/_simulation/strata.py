@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -51,9 +51,9 @@ class Plane(NamedTuple):
 class Stratum(NamedTuple):
     """`outline` is in degrees, and `shape` in the plane."""
 
-    outline: Any
+    outline: shapely.Geometry
     plane: Plane
-    shape: Any
+    shape: shapely.Geometry
 
     @property
     def sides(self) -> Array:
@@ -63,13 +63,13 @@ class Stratum(NamedTuple):
         return np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]  # type: ignore[no-any-return]
 
 
-def stratum(outline: Any, heading: float) -> Stratum:
+def stratum(outline: shapely.Geometry, heading: float) -> Stratum:
     plane = Plane(outline.centroid.x, outline.centroid.y, heading)
     dense = shapely.segmentize(outline, _LONGEST_SIDE)
     return Stratum(outline, plane, shapely.transform(dense, plane.project, interleaved=False))
 
 
-def habitat_outlines(habitat: Habitat) -> dict[str, Any]:
+def habitat_outlines(habitat: Habitat) -> dict[str, shapely.Geometry]:
     """The cells of each management area that has any, joined."""
     boxes = shapely.box(*cell_bounds(habitat))
     return {

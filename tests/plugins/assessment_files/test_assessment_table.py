@@ -182,7 +182,7 @@ def test_the_setting_that_an_error_names_settles_it(observe, saved, text, messag
         ({"quantities": ["weight"]}, "no values of weight"),
         ({"units": {"recruit_n": "millions"}}, "no recruit_n to give a unit"),
         ({"cv": {"tbs": 0.2}}, "no tbs to give an error"),
-        ({"sag": "cod.27.1-2"}, "needs one source"),
+        ({"sag": "cod.27.1-2"}, "needs exactly one source"),
     ],
 )
 def test_a_setting_that_fits_nothing_is_refused(series, saved, settings, message):

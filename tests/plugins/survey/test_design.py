@@ -112,8 +112,8 @@ def test_vessels_share_the_route_and_sail_at_once(sail, even):
         ({"order": ["boxx"]}, 'Did you mean "box"'),
         ({"strata": HALVES, "heading": {"south": 0}}, "no value for stratum north"),
         ({"strata": HALVES | {"both": "0 60, 6 60, 6 64, 0 64"}}, "counted twice"),
-        ({"strata": None}, "none to survey"),
-        ({"target_strength": None}, "an acoustic survey needs it"),
+        ({"strata": None}, "no strata to survey"),
+        ({"target_strength": None}, "survey needs the target strength"),
     ],
 )
 def test_a_survey_that_cannot_be_sailed_is_refused(survey, changes, message):
