@@ -9,6 +9,7 @@ from coupler._config.settings import Years
 from coupler._config.setup import build
 from coupler._data import cache_folder
 from coupler._errors import CouplerError, InputError, RunError, suggest
+from coupler._machine import place_library_caches as _place_library_caches
 from coupler._notes import note, stand_in, warn
 from coupler._plugins.hooks import Inspection, Species, hookimpl
 from coupler._progress import progress
@@ -55,3 +56,5 @@ __all__ = [
     "trait",
     "warn",
 ]
+
+_place_library_caches()

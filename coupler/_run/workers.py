@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import importlib.util
-import os
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,6 +20,7 @@ from coupler._engine.plan import Finished, FixedMemo, Plan
 from coupler._engine.slicing import Part, has_independent_years, joined, parts_of
 from coupler._engine.wiring import Wiring
 from coupler._errors import InputError, RunError
+from coupler._machine import cores
 from coupler._names import Port
 from coupler._progress import bar
 from coupler._store.outcome import Outcome
@@ -238,6 +238,6 @@ def _client(stack: contextlib.ExitStack, count: int | None, scheduler: str | Non
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         memory_limit=0,
         silence_logs=logging.CRITICAL,
-        env={"NUMBA_NUM_THREADS": str(max((os.cpu_count() or 1) // count, 1))},
+        env={"NUMBA_NUM_THREADS": str(max(cores() // count, 1))},
     )
     return stack.enter_context(Client(stack.enter_context(cluster), set_as_default=False))

@@ -9,11 +9,17 @@ from coupler_interfaces._larvae import Fecundity, Survival, Transport
 from coupler_interfaces._management import Advice, Fishing
 from coupler_interfaces._observation import Census, Classes, Environment, Observable, Observation
 from coupler_interfaces._ocean import OceanFrame, OceanGrid, latitude, longitude
+from coupler_interfaces._paths import creating_netcdf, open_netcdf, open_xarray
 from coupler_interfaces._stock import Biomass, Stock, StockState
 from coupler_interfaces._structure import Structure, Totals
 from coupler_interfaces._summary import StockMap, StockSummary
 from coupler_interfaces._survey import Distribution, SurveyData
-from coupler_interfaces._units import EARTH_RADIUS, GRAMS_PER_TONNE, KILOMETRES_PER_DEGREE
+from coupler_interfaces._units import (
+    EARTH_RADIUS,
+    GRAMS_PER_TONNE,
+    KILOMETRES_PER_DEGREE,
+    unit_conversion,
+)
 from coupler_interfaces._variable import Array, ContractError, part, variable
 
 __all__ = [
@@ -57,8 +63,12 @@ __all__ = [
     "Transport",
     "Year",
     "contract",
+    "creating_netcdf",
     "latitude",
     "longitude",
+    "open_netcdf",
+    "open_xarray",
     "part",
+    "unit_conversion",
     "variable",
 ]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from coupler_interfaces._message import M, Message
+from coupler_interfaces._units import unit_conversion
 from coupler_interfaces._variable import Array, ContractError, Variable
 
 FORMAT_VERSION = 1
@@ -54,13 +55,7 @@ def conform(
             f'field "{name}" has the dimensions ({", ".join(dims)}), '
             f"and must have ({', '.join(declared.dims)})"
         )
-    if units is not None and declared.units not in (None, units):
-        from cf_units import Unit
-
-        try:
-            equal = Unit(units) == Unit(declared.units)
-        except ValueError:
-            equal = False
-        if not equal:
-            raise ContractError(f'field "{name}" is in "{units}", and must be in {declared.units}')
+    is_stated = units is not None and declared.units is not None
+    if is_stated and unit_conversion(str(units), str(declared.units)) != (1, 0):
+        raise ContractError(f'field "{name}" is in "{units}", and must be in {declared.units}')
     return np.transpose(np.asanyarray(values), [list(dims).index(dim) for dim in wanted])

@@ -12,7 +12,16 @@ import numpy as np
 from coupler import InputError, Needed, Next, Phase, parameter, suggest
 from coupler_external._bmi_protocol import Bmi
 from coupler_external._names import PERIODS, PeriodName, contract_called
-from coupler_interfaces import Array, Contract, Environment, Memory, Period, contract, variable
+from coupler_interfaces import (
+    Array,
+    Contract,
+    Environment,
+    Memory,
+    Period,
+    contract,
+    unit_conversion,
+    variable,
+)
 
 _DAYS_PER_YEAR = 365.25
 
@@ -213,19 +222,14 @@ def _shape(model: Bmi, name: str, rank: int) -> tuple[int, ...]:
 
 
 def _converted(values: Array, source: str | None, target: str | None, key: str) -> Array:
-    from cf_units import Unit
-
     source, target = (
         "1" if units in (None, "", "-", "none") else units for units in (source, target)
     )
-    try:
-        return np.asarray(Unit(source).convert(values.astype(float), Unit(target)))
-    except ValueError:
+    if (conversion := unit_conversion(str(source), str(target))) is None:
         remedy = (
             'Set "advance" to the time of one step, in the model\'s own units.'
             if key == "advance"
             else "Pair it with a variable in such units."
         )
-        raise InputError(
-            f'"{source}" cannot be converted to "{target}".', remedy, parameter=key
-        ) from None
+        raise InputError(f'"{source}" cannot be converted to "{target}".', remedy, parameter=key)
+    return np.asarray(values * conversion[0] + conversion[1])

@@ -10,7 +10,7 @@ import numpy as np
 
 from coupler import Files, InputError, Needed, note, parameter, suggest
 from coupler.tables import TableOptions, read_table
-from coupler_interfaces import Array, ContractError, Habitat, Transport, Year
+from coupler_interfaces import Array, ContractError, Habitat, Transport, Year, open_xarray
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -97,10 +97,10 @@ class TransportFile:
         yield None, np.column_stack([column.numbers() for column in columns[has_names:]])
 
     def _read_netcdf(self, path: Path) -> Iterator[tuple[int | None, Array]]:
-        import xarray as xr
 
         try:
-            dataset = xr.load_dataset(path, decode_timedelta=False)
+            with open_xarray(path, decode_timedelta=False) as dataset:
+                dataset.load()
         except (OSError, ValueError) as error:
             raise InputError(
                 f"it cannot be read ({error}).", "Check the file.", place=path

@@ -11,7 +11,7 @@ import numpy as np
 from coupler import InputError, suggest
 from coupler.geography import Raster, coordinate_kind
 from coupler_habitat._cells import unbroken
-from coupler_interfaces import Array
+from coupler_interfaces import Array, open_xarray
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -26,10 +26,8 @@ def read_map(
 
     Without a name it is the file's only map, or the first that has one of the `usual` names.
     """
-    import xarray as xr
-
     try:
-        file = xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+        file = open_xarray(path, decode_times=False, decode_timedelta=False)
     except (OSError, ValueError) as error:
         cause = f"it cannot be read as NetCDF: {error}."
         raise InputError(cause, "Name a NetCDF file.", place=path) from None

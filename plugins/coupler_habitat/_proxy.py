@@ -13,7 +13,7 @@ from coupler.geography import EARTH_RADIUS, Raster, locate, relief
 from coupler_habitat._areas import WithAreas
 from coupler_habitat._cells import Cells, Lattice
 from coupler_habitat._netcdf import read_map
-from coupler_interfaces import Array, Habitat
+from coupler_interfaces import Array, Habitat, unit_conversion
 
 _USUAL = ("bathymetry", "depth", "deptho", "bathy_meter", "elevation", "h", "z", "topo")
 
@@ -152,11 +152,8 @@ class HabitatProxy(WithAreas):
 
 
 def _in_metres(floor: Raster, about: dict[str, object], path: Path) -> Raster:
-    import cf_units
-
     units = str(about.get("units") or "m")
-    try:
-        return attrs.evolve(floor, values=cf_units.Unit(units.lower()).convert(floor.values, "m"))
-    except ValueError:
+    if (conversion := unit_conversion(units.lower(), "m")) is None:
         cause = f'"{about["name"]}" is in "{units}", which is not a length.'
-        raise InputError(cause, "Set variable to the depths.", place=path) from None
+        raise InputError(cause, "Set variable to the depths.", place=path)
+    return attrs.evolve(floor, values=floor.values * conversion[0])

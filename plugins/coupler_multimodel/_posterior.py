@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from coupler import warn
-from coupler_interfaces import Array
+from coupler_interfaces import Array, creating_netcdf
 from coupler_multimodel._evidence import Evidence
 from coupler_multimodel._settings import GOOD_R_HAT
 
@@ -40,7 +40,9 @@ def labelled(draws: Mapping[str, Array], evidence: Evidence) -> xr.Dataset:
 def save_for_arviz(path: Path, posterior: xr.Dataset, statistics: Mapping[str, Array]) -> None:
     arrays = {name: (["chain", "draw"], values) for name, values in statistics.items()}
     sample_stats = xr.Dataset(arrays, {name: posterior[name] for name in ("chain", "draw")})
-    xr.DataTree.from_dict({"posterior": posterior, "sample_stats": sample_stats}).to_netcdf(path)
+    groups = {"posterior": posterior, "sample_stats": sample_stats}
+    with creating_netcdf(path) as unfinished:
+        xr.DataTree.from_dict(groups).to_netcdf(unfinished)
 
 
 def summary(posterior: xr.Dataset, evidence: Evidence) -> pd.DataFrame:

@@ -13,6 +13,7 @@ import numpy as np
 from coupler_interfaces import _cf
 from coupler_interfaces._calendar import PERIODS, Period
 from coupler_interfaces._message import M
+from coupler_interfaces._paths import open_netcdf, open_xarray
 from coupler_interfaces._variable import Array, ContractError, Variable
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ class StoredMessages(Mapping[object, M], Generic[M]):
         self._steady: dict[str, Array | None] = {}
         self._ahead: dict[int, dict[str, Array]] = {}
         self._expected: int | None = None
-        with netCDF4.Dataset(self.path) as file:
+        with open_netcdf(self.path) as file:
             self.attributes: dict[str, Any] = dict(file.__dict__)
             _cf.check_format(self.attributes.get("format_version", 1))
             self._steps = _steps(file)
@@ -92,7 +93,7 @@ class StoredMessages(Mapping[object, M], Generic[M]):
         # Files of other tools may use any fill value, and have gaps at times that nobody reads.
         is_ours = "format_version" in self.attributes
         room = _READ_AHEAD_BYTES if is_in_order and is_ours else 0
-        with netCDF4.Dataset(self.path) as file:
+        with open_netcdf(self.path) as file:
             file.set_auto_mask(not is_ours)
             for step in range(first, len(self._steps)):
                 arrays = {k: self._read(file, k, v, step) for k, v in variables.items()}
@@ -136,7 +137,8 @@ class StoredMessages(Mapping[object, M], Generic[M]):
 
         self._check_unchanged()
         times = xr.coders.CFDatetimeCoder(time_unit="s")
-        dataset = xr.load_dataset(self.path, decode_times=times, decode_timedelta=False)
+        with open_xarray(self.path, decode_times=times, decode_timedelta=False) as dataset:
+            dataset.load()
         for dim in list(dataset.dims):
             label = f"{dim}_label"
             if label in dataset.variables and dataset[label].dims == (dim,):

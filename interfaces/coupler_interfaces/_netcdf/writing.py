@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-import os
-import uuid
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,6 +12,7 @@ import numpy as np
 
 from coupler_interfaces import _cf
 from coupler_interfaces._message import Message, same
+from coupler_interfaces._paths import creating_netcdf
 from coupler_interfaces._variable import Array, ContractError, Variable
 
 _COORDINATES = ("latitude", "longitude", "depth", "time")
@@ -32,16 +31,11 @@ def write_netcdf(
 
     With `convert`, each message is written in its `stored` form.
     """
-    path = Path(path)
-    unfinished = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        with netCDF4.Dataset(unfinished, "w") as file:
+        with creating_netcdf(path) as unfinished, netCDF4.Dataset(unfinished, "w") as file:
             _Writer(file, messages, compress, convert).write(attributes)
-        os.replace(unfinished, path)
     except RuntimeError as error:  # how the NetCDF library reports a full disk
         raise OSError(f"{path} could not be written ({error})") from error
-    finally:
-        unfinished.unlink(missing_ok=True)
 
 
 class _Writer:

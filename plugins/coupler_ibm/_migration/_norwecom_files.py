@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from coupler import InputError, suggest, warn
 from coupler_ibm._migration._curvilinear import positions
-from coupler_interfaces import Array, Day
+from coupler_interfaces import Array, Day, open_netcdf
 
 _MISSING_ABOVE = 1e10
 _EPOCH = dt.datetime(1950, 1, 1)
@@ -26,7 +26,7 @@ _OPTIONAL = ("female", "site", "stage")
 @contextlib.contextmanager
 def _opened(path: Path) -> Iterator[netCDF4.Dataset]:
     try:
-        file = netCDF4.Dataset(path)
+        file = open_netcdf(path)
     except OSError as error:
         cause = f"it cannot be read as NetCDF ({error.strerror})."
         raise InputError(cause, "Name a file of NORWECOM.E2E.", place=path) from None

@@ -6,6 +6,8 @@ import re
 
 import attrs
 
+from coupler_interfaces import unit_conversion
+
 
 def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
@@ -95,7 +97,7 @@ _METRE, _PER_SECOND = r"(m|meters?|metres?)", r"(/(s|sec|second)|(s|sec|second)-
 _PER_VOLUME = rf"(/{_METRE}3|{_METRE}-3)"
 _CARBON = 12.011  # mg per mmol
 
-#: Scale and offset for the usual spellings. UDUNITS is slow to load, and misreads "degrees C".
+#: Scale and offset for the usual spellings. The library of units is slow to load.
 _USUAL: dict[str, dict[str, tuple[float, float]]] = {
     "m s-1": {_METRE + _PER_SECOND: (1, 0), f"(c|centi){_METRE}{_PER_SECOND}": (0.01, 0)},
     "degC": {f"{_DEGREES}(c|celsius|celcius)": (1, 0), f"{_DEGREES}(k|kelvins?)": (1, -273.15)},
@@ -116,12 +118,4 @@ def conversion(units: str, target: str) -> tuple[float, float] | None:
     for pattern, found in _USUAL[target].items():
         if re.fullmatch(pattern, plain):
             return found
-    import cf_units
-
-    try:
-        with cf_units.suppress_errors():
-            zero, one = (cf_units.Unit(units).convert(x, target) for x in (0.0, 1.0))
-    except ValueError:
-        return None
-    # UDUNITS converts between reciprocals too, which takes 0 to infinity.
-    return (one - zero, zero) if abs(zero) < float("inf") else None
+    return unit_conversion(units, target)

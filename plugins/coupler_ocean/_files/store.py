@@ -12,7 +12,7 @@ import netCDF4
 import numpy as np
 
 from coupler import InputError
-from coupler_interfaces import Array
+from coupler_interfaces import Array, open_netcdf
 
 #: Models mark missing values with 1e20, 1e37 and the like, and do not always declare it.
 _HUGE = 1e15
@@ -101,7 +101,7 @@ class File:
 
 def _open_netcdf(path: Path) -> tuple[object, dict[str, Variable]]:
     try:
-        dataset = netCDF4.Dataset(path)
+        dataset = open_netcdf(path)
     except OSError as error:
         cause = f"this cannot be opened as NetCDF ({error.strerror or error})."
         remedy = "Leave it out of the pattern, or fetch it again if it is cut short."

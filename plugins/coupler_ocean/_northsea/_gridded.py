@@ -10,7 +10,7 @@ import numpy as np
 
 from coupler import Files, InputError
 from coupler.geography import climatology
-from coupler_interfaces import Array, Day
+from coupler_interfaces import Array, Day, open_netcdf
 from coupler_ocean._northsea._basin import Basin
 from coupler_ocean._northsea._weather import in_cycle, stress_per_wind, time_of_year
 
@@ -28,10 +28,8 @@ def _require_core(basin: Basin, outside: Array, parameter: str) -> None:
 
 def credit(files: Files) -> str:
     """The files' names, with the title and the maker that the first one states."""
-    import netCDF4
-
     text = files[0].name + (f" and {len(files) - 1} more" if len(files) > 1 else "")
-    with contextlib.suppress(OSError), netCDF4.Dataset(files[0]) as file:
+    with contextlib.suppress(OSError), open_netcdf(files[0]) as file:
         stated = [vars(file).get(key) for key in ("dataset_title", "title", "institution")]
         if about := "; ".join(str(one)[:100] for one in stated if one):
             return f"{text} ({about})"
