@@ -78,6 +78,9 @@ class FullComponent(Component, Protocol):
             The names in its outputs that some component or study reads.
         """
 
+    def years_covered(self) -> range:
+        """Give the years of its data, for a phase that has `years: of NAME`."""
+
     @property
     def season(self) -> Season | None:
         """The part of the year in which it steps, or reads a daily source."""
@@ -118,6 +121,7 @@ class Abilities:
     varies: Sequence[str] = ()
     former_inputs: Mapping[str, tuple[str, type[Contract]]] = attrs.Factory(dict)
     days_needed: Callable[[Period], tuple[Day, Day]] | None = None
+    years_covered: Callable[[], range] | None = None
     report_inputs: Callable[[Container[str]], None] | None = None
 
     @classmethod

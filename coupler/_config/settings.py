@@ -64,6 +64,22 @@ class Years:
 
 
 @attrs.frozen
+class YearsOf:
+    """The years that a component's data cover, written as `of assessment`."""
+
+    component: str
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        if named := re.fullmatch(r"of (.+)", text.strip()):
+            return cls(named[1])
+        raise ValueError('"of" and the name of a component')
+
+    def __str__(self) -> str:
+        return f"of {self.component}"
+
+
+@attrs.frozen
 class InputSettings:
     """Where one input of a component comes from, and how it is read."""
 
@@ -93,7 +109,9 @@ class ComponentSettings:
 class PhaseSettings:
     """One stretch of a run."""
 
-    years: Years = parameter(help="The first and last year, such as 1990-2004, or a count")
+    years: Years | YearsOf = parameter(
+        help='The first and last year, such as 1990-2004, a count, or "of" and a component'
+    )
     run: tuple[str, ...] = parameter(help="The components that run, in any order")
     members: int | None = parameter(None, "Ensemble members", range=(1, None))
     set: dict[str, Any] = parameter(_empty(), "Settings of components in this phase alone")

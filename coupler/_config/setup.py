@@ -19,12 +19,14 @@ from coupler._config.settings import (
     PhaseSettings,
     RunSettings,
     Years,
+    YearsOf,
 )
 from coupler._config.species import traits_of, with_traits
 from coupler._config.structure import structure
 from coupler._config.tree import Block, Place, place_in, placed
 from coupler._errors import InputError, suggest
 from coupler._names import check_distinct, check_name
+from coupler._notes import NoteLog
 from coupler._plugins.registry import Registry
 from coupler_interfaces import Contract, Period, Season
 
@@ -99,7 +101,8 @@ def set_up(tree: Block, registry: Registry) -> Setup:
         remedy = 'List "components", as "coupler new config NAME" shows.'
         raise InputError("the config has nothing to run.", remedy, place=tree.place)
     written = _phases(tree, settings, components)
-    dated = _date(written, settings.start, tree)
+    years = {name: _years(name, phase.years, components) for name, phase in written.items()}
+    dated = _date(written, years, settings.start, tree)
     phases = []
     for name, phase in written.items():
         place = place_in(tree, ["phases", name], tree.place)
@@ -207,23 +210,46 @@ def _phases(
     return phases
 
 
-def _date(phases: dict[str, PhaseSettings], start: int, tree: Block) -> dict[str, range]:
+def _years(phase: str, written: Years | YearsOf, components: _Components) -> Years:
+    if isinstance(written, Years):
+        return written
+    name, tree = written.component, components.tree
+    place = place_in(tree, ["phases", phase, "years"], tree.place)
+    if name not in components.entries:
+        cause = f'phase "{phase}" has the years of "{name}", which is not among the components.'
+        raise InputError(cause, suggest(name, components.entries), place=place)
+    node = components.node(name)
+    if node.abilities.years_covered is None:
+        raise InputError(f"{node} does not say which years it covers.", "Give them.", place=place)
+    try:
+        with NoteLog().open():  # the component says these things again when it runs
+            years = node.abilities.years_covered()
+    except InputError as error:
+        where = "".join(f"{part}: " for part in (error.parameter, error.place) if part)
+        cause, place = f"{node}: {where}{error.cause}", node.place_of(error.parameter)
+        raise InputError(cause, error.remedy, place=place) from None
+    return Years(len(years), years[0])
+
+
+def _date(
+    phases: dict[str, PhaseSettings], spans: dict[str, Years], start: int, tree: Block
+) -> dict[str, range]:
     """A counted phase follows the one before, unless it only leads up to a dated one."""
     listed = list(phases.items())
     dated: dict[str, range] = {}
     for number, (name, phase) in enumerate(listed):
-        first = phase.years.first
+        first = spans[name].first
         if first is None:
             before = listed[number - 1] if number else None
             first = dated[before[0]].stop if before else start
             if not (before and set(before[1].run) & set(phase.run)):
                 lead = 0
-                for _, later in listed[number:]:
-                    if later.years.first is not None:
-                        first = later.years.first - lead
+                for later in list(spans.values())[number:]:
+                    if later.first is not None:
+                        first = later.first - lead
                         break
-                    lead += later.years.count
-        years = dated[name] = range(first, first + phase.years.count)
+                    lead += later.count
+        years = dated[name] = range(first, first + spans[name].count)
         if years[0] < FIRST_YEAR or years[-1] > LAST_YEAR:
             raise InputError(
                 f'phase "{name}" would run from year {years[0]} to {years[-1]}.',

@@ -1,5 +1,6 @@
 """The contracts that components exchange, and the calendar that they share."""
 
+from coupler_interfaces._ages import Assessment, AtAge, CatchAtAge, EstimateAtAge, ReferencePoints
 from coupler_interfaces._calendar import Day, Month, MonthDay, Period, Quarter, Season, Year
 from coupler_interfaces._contract import Contract, Memory, contract
 from coupler_interfaces._ensemble import EnsembleState, Parameters
@@ -28,7 +29,10 @@ __all__ = [
     "KILOMETRES_PER_DEGREE",
     "Advice",
     "Array",
+    "Assessment",
+    "AtAge",
     "Biomass",
+    "CatchAtAge",
     "Census",
     "Classes",
     "Contract",
@@ -37,6 +41,7 @@ __all__ = [
     "Distribution",
     "EnsembleState",
     "Environment",
+    "EstimateAtAge",
     "Fecundity",
     "Fishing",
     "Habitat",
@@ -50,6 +55,7 @@ __all__ = [
     "Parameters",
     "Period",
     "Quarter",
+    "ReferencePoints",
     "Season",
     "Stock",
     "StockMap",

@@ -1,24 +1,45 @@
 """Fisheries arithmetic that several plugins share. It holds no components."""
 
+from coupler_methods._ages import Fished, Schedule, assessment_errors, numbers_after
 from coupler_methods._areas import ByArea, by_area, check_by_area
 from coupler_methods._catch import Catch, SolvedF, f_for_catch, warn_of_shortfall
 from coupler_methods._fishing import UNEVEN_EFFORT, check_fishing
 from coupler_methods._noise import Deviations, lognormal, persisting
+from coupler_methods._recruitment import (
+    Curve,
+    RecruitmentFits,
+    doubts_about_curves,
+    expected_recruits,
+    fit_recruitment,
+    lag_correlation,
+    stock_and_recruits,
+)
 from coupler_methods._scaling import ratio, scaling_factor
 
 __all__ = [
     "UNEVEN_EFFORT",
     "ByArea",
     "Catch",
+    "Curve",
     "Deviations",
+    "Fished",
+    "RecruitmentFits",
+    "Schedule",
     "SolvedF",
+    "assessment_errors",
     "by_area",
     "check_by_area",
     "check_fishing",
+    "doubts_about_curves",
+    "expected_recruits",
     "f_for_catch",
+    "fit_recruitment",
+    "lag_correlation",
     "lognormal",
+    "numbers_after",
     "persisting",
     "ratio",
     "scaling_factor",
+    "stock_and_recruits",
     "warn_of_shortfall",
 ]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from coupler import hookimpl
 from coupler_assessment_files._assessment import AssessmentTable
+from coupler_assessment_files._at_age import AssessmentAtAge
 from coupler_assessment_files._inspection import TableReader
 
 COUPLER_API = 1
@@ -12,7 +13,7 @@ COUPLER_FORMER_NAMES = ("assimilation:assessment-table",)
 
 @hookimpl
 def coupler_components() -> Mapping[str, type]:
-    return {"assessment-table": AssessmentTable}
+    return {"assessment-table": AssessmentTable, "assessment-at-age": AssessmentAtAge}
 
 
 @hookimpl

@@ -25,6 +25,16 @@ _QUANTITIES = {
     "mat": "maturity",
     "harvest": "f",
 }
+#: Only a whole assessment at age needs these, so they are read only when asked for by name.
+_ON_REQUEST = {
+    "harvest.spwn": "f_before_spawning",
+    "m.spwn": "m_before_spawning",
+    "landings.n": "landings_n",
+    "landings.wt": "landings_weight",
+    "minfbar": "first_f_age",
+    "maxfbar": "last_f_age",
+    "plusgroup": "plus_age",
+}
 _SIMPLIFY = "Reduce the stock to one in R, with simplify() or iter(), and save it again."
 
 
@@ -57,6 +67,9 @@ def read_stocks(stocks: Mapping[str, RObject], reading: Reading) -> None:
         slots = {key: _slot(part) for key, part in stock.attributes.items() if part.dimnames}
         limits = dict(zip(stock["range"].names, stock["range"].values.tolist(), strict=False))
         ages = (limits.get("minfbar", math.nan), limits.get("maxfbar", math.nan))
+        years = slots["stock.n"].years
+        for key in _ON_REQUEST.keys() & limits.keys():
+            slots[key] = Slot(stock["range"].place, "", {y: {None: limits[key]} for y in years})
         _add(name, slots, reading, None if math.isnan(sum(ages)) else (int(ages[0]), int(ages[1])))
 
 
@@ -112,6 +125,12 @@ def _add(
     is_rate = "harvest" in slots and fold(slots["harvest"].unit) == "hr"
     for name in sorted(_QUANTITIES.keys() & slots.keys()):
         add("harvest_rate" if name == "harvest" and is_rate else _QUANTITIES[name], slots[name])
+    for name in sorted(_ON_REQUEST.keys() & slots.keys()):
+        if _ON_REQUEST[name] in reading.source.new_names:
+            slot = slots[name]
+            if name == "landings.n":  # it is only held against the catch, so it needs that unit
+                slot = _like_catch(slot, slots, reading)
+            add(_ON_REQUEST[name], slot)
     if "harvest" in slots and not is_rate:
         reading.applied.add("f_ages")
         if ages := reading.source.f_ages or ages:
@@ -134,6 +153,13 @@ def _add(
         add("ssb", _biomass(slots, lambda at: _spawning_share(at, is_rate)))
     elif "stock" in slots:
         add("tsb", slots["stock"])
+
+
+def _like_catch(landed: Slot, slots: Mapping[str, Slot], reading: Reading) -> Slot:
+    unit = reading.stated_unit("catch_n") or slots.get("catch.n", landed).unit
+    scale = (conversion(unit, "1") if unit else None) or 1
+    years = {y: {age: scale * n for age, n in by.items()} for y, by in landed.years.items()}
+    return Slot(landed.place, "", years)
 
 
 def _mean_f(harvest: Slot, first: int, last: int) -> Slot:

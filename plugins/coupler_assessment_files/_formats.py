@@ -22,7 +22,7 @@ def read_source(source: Source, *, lenient: bool = False) -> Reading:
 
         read_service(reading)
     else:
-        _read_file(source.file, reading)
+        read_file(source.file, reading)
     reading.finish()
     return reading
 
@@ -32,7 +32,7 @@ def is_self_contained(source: Source) -> bool:
     return source.file is not None and lowestoft_kind(source) != "index"
 
 
-def _read_file(path: Path, reading: Reading) -> None:
+def read_file(path: Path, reading: Reading) -> None:
     source = reading.source
     is_r = path.suffix.lower() in R_SUFFIXES and source.table.sheet is None
     if is_r and (stocks := dict(stocks_in(read_r(path), path.stem))):

@@ -41,7 +41,9 @@ def _anchored(value):
     if isinstance(value, list):
         return [_anchored(item) for item in value]
     return (
-        str(EXAMPLES / value) if isinstance(value, str) and (EXAMPLES / value).is_file() else value
+        str(EXAMPLES / value)
+        if isinstance(value, str) and value and (EXAMPLES / value).exists()
+        else value
     )
 
 

@@ -14,13 +14,6 @@ QUARTER = 0.25  # Δt, in years
 _TOLERANCE = 1e-8
 _LEAST_RATE = 1e-12  # keeps Baranov's equation finite when nothing dies
 
-#: Eq. 1 and its alternatives, as R0 / a for S / b. In each, a is the most that is expected.
-RECRUITMENT = {
-    "beverton-holt": lambda s: s / (s + 1),
-    "ricker": lambda s: s * np.exp(1 - s),
-    "segmented": lambda s: np.minimum(s, 1),
-}
-
 
 def grown(length: Array, asymptotic_length: Rate, k: Rate) -> Array:
     """Eq. 2, with the step that it lacks in print."""

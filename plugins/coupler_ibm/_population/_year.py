@@ -11,6 +11,7 @@ from coupler_ibm._population import _processes as process
 from coupler_ibm._population._biology import INDIVIDUAL, LINKABLE, Biology
 from coupler_ibm._population._links import drivers_of, product
 from coupler_interfaces import GRAMS_PER_TONNE, Array
+from coupler_methods import expected_recruits
 
 
 class Fish(NamedTuple):
@@ -136,7 +137,7 @@ def _expected_recruits(biology: Biology, now: Parameters, ssb: Array, forcing: F
     a, b = np.ravel(now["recruitment_a"]), np.ravel(now["recruitment_b"])
     if forcing.drivers is None:
         return a
-    return np.asarray(a * process.RECRUITMENT[biology.recruitment](ssb / np.maximum(b, 1e-100)))
+    return expected_recruits(biology.recruitment, ssb, a, b)
 
 
 def _grown(fish: Fish, now: Parameters) -> Fish:

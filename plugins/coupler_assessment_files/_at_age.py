@@ -1,0 +1,154 @@
+"""The component that gives one assessment at age, whole."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+
+from coupler import InputError, note, parameter, suggest
+from coupler.tables import TableOptions, fold, read_table, remembered
+from coupler_assessment_files._assembly import QUANTITIES, Values, assembled
+from coupler_assessment_files._entries import Entry, Reading
+from coupler_assessment_files._formats import R_SUFFIXES, lowestoft_kind, read_file
+from coupler_assessment_files._quantities import canonical
+from coupler_assessment_files._rows import SEASON
+from coupler_assessment_files._source import Source
+from coupler_interfaces import Assessment
+
+#: What the files of a folder hold, by their names. None leaves it to the reader.
+_STEMS: dict[str, str | None] = {
+    **dict.fromkeys(("n", "natage", "ntable", "stockn"), "stock_n"),
+    **dict.fromkeys(("f", "fatage", "ftable", "harvest"), "f"),
+    **dict.fromkeys(("natmort", "maturity", "wcatch", "wstock", "summary")),
+    "propf": "f_before_spawning",
+    "propm": "m_before_spawning",
+}
+
+
+@attrs.frozen
+class AgeFiles:
+    """The settings that say where assessments at age are, and how to read them."""
+
+    file: Path | None = parameter(
+        None, "An FLStock, a table, a Lowestoft index, or a folder of TAF or Lowestoft files"
+    )
+    stock: str | None = parameter(None, "The stock, if the file has several")
+    files: dict[str, Path] = parameter(
+        attrs.Factory(dict), "More files by the quantity that each holds, as {stock_n: n.txt}"
+    )
+    units: dict[str, str] = parameter(
+        attrs.Factory(dict), "Units in the files, such as {stock_n: millions, stock_weight: g}"
+    )
+    f_ages: tuple[int, int] | None = parameter(None, "First and last age of mean F")
+    plus_group: bool | None = parameter(None, "Whether the last age holds all older fish")
+    last_year: int | None = parameter(None, "Last year to use")
+    credit: str | None = parameter(None, "Who made the assessment, for the report")
+    table: TableOptions = parameter(TableOptions(), "How to read tables")
+
+    def __attrs_post_init__(self) -> None:
+        if self.file is None and not self.files:
+            raise InputError("no file is named.", 'Set "file".', parameter="file")
+        for setting in ("files", "units"):
+            for name in getattr(self, setting):
+                if canonical(name) not in QUANTITIES:
+                    cause = f'"{name}" is not a quantity of an assessment.'
+                    raise InputError(cause, suggest(name, QUANTITIES), parameter=setting)
+
+    @property
+    def cacheable(self) -> bool:
+        """An index names files that the run does not hash."""
+        file = self.file
+        return file is None or file.is_dir() or lowestoft_kind(Source(file=file)) != "index"
+
+    @property
+    def name(self) -> str:
+        return (self.file or next(iter(self.files.values()))).name
+
+    def _sources(self) -> Iterator[Source]:
+        held: dict[Path, str | None] = {}
+        if self.file and self.file.is_dir():
+            for path in sorted(one for one in self.file.iterdir() if one.is_file()):
+                if (stem := fold(path.stem)) in _STEMS:
+                    held[path] = _STEMS[stem]
+                elif re.fullmatch(r"\.(txt|dat)", path.suffix.lower()):
+                    held |= {path: None} if lowestoft_kind(Source(file=path)) == "grid" else {}
+        elif self.file:
+            held[self.file] = None
+        held |= {path: canonical(name) for name, path in self.files.items()}
+        if not held:
+            remedy = 'Name them as TAF does (natage.csv, fatage.csv), or list them in "files".'
+            raise InputError("the folder has no tables at age.", remedy, parameter="file")
+        for path, holds in held.items():
+            stocks = (self.stock,) if self.stock and path == self.file else ()
+            yield Source(
+                file=path,
+                holds=holds,
+                stocks=stocks,
+                quantities=QUANTITIES,
+                units=self.units,
+                last_year=self.last_year,
+                assessment_year="latest",
+                table=self.table,
+            )
+
+    def values(self) -> dict[str, Values]:
+        """By stock. Files that hold one quantity each are taken to be of the same stock."""
+        sources = list(self._sources())
+        found: dict[str, Values] = defaultdict(lambda: defaultdict(dict))
+        for source in sources:
+            assert source.file is not None
+            for season, entry in remembered(source.file, repr(source), lambda s=source: _read(s)):  # type: ignore[misc]
+                stock = entry.stock if len(sources) == 1 else self.stock or Path(self.name).stem
+                found[stock][entry.quantity][entry.year, season, entry.age] = entry
+        return found
+
+
+def _read(source: Source) -> list[tuple[int, Entry]]:
+    """Each value, with the position of its season. A yearly value has the position -1."""
+    assert source.file is not None
+    seasons: list[int | None] = [None]
+    if source.file.suffix.lower() not in R_SUFFIXES and not lowestoft_kind(source):
+        column = read_table(source.file, source.table).find(*SEASON)
+        if column and len(set(column.text())) > 1:
+            seasons = [*sorted(set(column.integers().tolist()))]
+    entries = []
+    for position, season in enumerate(seasons):
+        reading = Reading(attrs.evolve(source, season=season))
+        read_file(source.file, reading)
+        entries += [(-1 if season is None else position, entry) for entry in reading.entries]
+    return entries
+
+
+@attrs.frozen
+class AssessmentAtAge(AgeFiles):
+    """Give one stock's numbers, F and biology by year and age, as its assessment has them."""
+
+    default_stock: str | None = parameter(
+        None, "The stock to take if the file has it among several, and no other is named"
+    )
+    area: str | None = parameter(None, "The stock's name in the run; by default that in the file")
+
+    def years_covered(self) -> range:
+        years = self.step().year
+        return range(years[0], years[-1] + 1)
+
+    def step(self) -> Assessment:
+        stocks = self.values()
+        name = self.default_stock if self.default_stock in stocks else next(iter(stocks), None)
+        if name is None:
+            remedy = '"coupler inspect" shows how the file is read.'
+            raise InputError("there are no values to use.", remedy, place=self.name)
+        if len(stocks) > 1 and name != self.default_stock:
+            cause = f"{self.name} has {len(stocks)} stocks."
+            raise InputError(cause, f"Name one: {', '.join(list(stocks)[:12])}.", parameter="stock")
+        found = assembled(self.area or name, stocks[name], self.f_ages, self.plus_group)
+        note(
+            f"Assessment: {name} in {self.name}{f' ({self.credit})' if self.credit else ''}, "
+            f"{found.year[0]}-{found.year[-1]}, ages {found.age[0]}-{found.age[-1]}"
+            f"{'+' * bool(found.plus_group)}, mean F over ages {found.f_ages[0]}-{found.f_ages[1]}."
+        )
+        return found
