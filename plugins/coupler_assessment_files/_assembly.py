@@ -171,7 +171,9 @@ def _complete_years(stock: str, values: Values) -> _Grid:
     grid = _Grid(
         stock, values, range(min(years), max(years) + 1), seasons, range(min(ages), max(ages) + 1)
     )
-    known: dict[str, Array] = {name: np.isfinite(grid.of(name)).sum(axis=1) > 0 for name in ("stock_n", "f")}
+    known: dict[str, Array] = {
+        name: np.isfinite(grid.of(name)).sum(axis=1) > 0 for name in ("stock_n", "f")
+    }
     is_complete = np.asarray(known["stock_n"].all(axis=1) & known["f"].any(axis=1))
     weights = grid.of("stock_weight" if grid.has("stock_weight") else "weight")
     is_weighed = ~np.isnan(weights).all(axis=(1, 2)) | np.isnan(weights).all()
