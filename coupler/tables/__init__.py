@@ -16,6 +16,7 @@ from coupler.tables._archive import Archive, open_archive
 from coupler.tables._column import Column
 from coupler.tables._decoding import read_text
 from coupler.tables._headers import conversion, fold
+from coupler.tables._lowestoft import LowestoftBlock, LowestoftFile
 from coupler.tables._options import TableOptions
 from coupler.tables._r import RObject, read_r
 from coupler.tables._reading import read_table
@@ -25,6 +26,8 @@ from coupler.tables._table import Table
 __all__ = [
     "Archive",
     "Column",
+    "LowestoftBlock",
+    "LowestoftFile",
     "RObject",
     "Table",
     "TableOptions",
