@@ -246,9 +246,10 @@ def forecast_skill(m):
 
 
 def calibration(m):
-    """The true fishing is found again from the biomass that it left."""
+    """The true fishing is found again from the mean biomass, which falls steadily with F."""
     bounds = {"fishery.multiplier": {"low": 0.5, "high": 2, "start": 1.3}}
     study = {"use": "calibration", "phase": "past", "parameters": bounds, "pull": 0}
+    study["emphasis"] = {"variability": 0}
     results = yield m.with_past(study, seen=m.seen_biomass(1))
     assert results.table("calibration").fitted.item() == pytest.approx(1, abs=0.01)
 
@@ -308,7 +309,8 @@ def multimodel(m):
     config = m.with_past(study, seen=m.seen(0.1, ssb=SEEN * ssb))
     results = yield m.with_future(config, held={"use": "fixed-f", "f": 0.2})
     own = results.table("ensemble_ssb").query("source == 'stock' and year in @YEARS")
-    assert own.ssb_t.to_numpy() == pytest.approx(ssb.ravel())
+    by_stock = own.pivot(index="year", columns="species", values="ssb_t")
+    assert by_stock[m.areas].to_numpy() == pytest.approx(ssb)
 
 
 def tools():
