@@ -68,3 +68,12 @@ def test_a_failure_stops_the_run_unless_dropping_is_asked_for(run):
         run(stock__limit=0.8)
     with pytest.raises(coupler.RunError, match="gave a bad Biomass"):
         run(stock__limit=0, failed_members="drop")
+
+
+def test_the_cache_remembers_who_failed(run, tmp_path):
+    """A run that does not drop members is not served the phase of one that did."""
+    first = run(tmp_path / "a", stock__limit=0.8, failed_members="drop")
+    again = run(tmp_path / "b", stock__limit=0.8, failed_members="drop")
+    assert again.failed_members == first.failed_members != {}
+    with pytest.raises(coupler.RunError, match="gave a bad Biomass"):
+        run(tmp_path / "c", stock__limit=0.8)

@@ -273,3 +273,23 @@ def test_the_observer_sees_the_population_after_it_is_rescaled(saved):
     }
     results = coupler.run({"years": 1, "components": POPULATION | tools}, quiet=True)
     assert results["main/observer.observation"].value.values.ravel() == pytest.approx([1234, 1])
+
+
+@pytest.mark.parametrize(
+    ("inputs", "area"),
+    [
+        ({"census": "none"}, "sprat"),
+        ({"biomass": "none"}, "north"),
+        ({"biomass": "other"}, "sprat"),
+    ],
+)
+def test_the_observers_earlier_inputs_still_choose_a_stock(inputs, area):
+    """It once had an input for each kind of state."""
+    other = {
+        "use": "competition",
+        "capacity": 100,
+        "stocks": {"sprat": {"growth": 1, "biomass": 9}},
+    }
+    components = POPULATION | {"other": other, "observer": {"use": "observer", "inputs": inputs}}
+    results = coupler.run({"years": 1, "components": components}, quiet=True)
+    assert results.recordings(Observation)[0].last.area.tolist() == [area]
