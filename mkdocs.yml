@@ -30,6 +30,7 @@ nav:
       - models/harvest-rules.md
       - models/closed-loop.md
       - models/size-spectrum.md
+      - models/lemans.md
       - models/multimodel.md
   - Reference:
       - reference/commands.md

@@ -5,7 +5,7 @@ from __future__ import annotations
 import collections
 import os
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,7 +18,7 @@ _SAY = {"note": note, "stand-in": stand_in, "warning": warn}
 _kept: collections.OrderedDict[Hashable, tuple[Any, list[Note]]] = collections.OrderedDict()
 
 
-def remembered(path: Path, settings: Hashable, read: Callable[[], T]) -> T:
+def remembered(path: Path | Sequence[Path], settings: Hashable, read: Callable[[], T]) -> T:
     """Reuse what was read from a file while the file and the settings are unchanged.
 
     Do not alter the result. The notes and warnings of the reading are given again each time.
@@ -26,19 +26,19 @@ def remembered(path: Path, settings: Hashable, read: Callable[[], T]) -> T:
     Parameters
     ----------
     path
-        The file.
+        The file, or several that are read together.
     settings
         Everything else that the result depends on.
     read
         Reads the file.
     """
     try:
-        about = os.stat(path)
+        about = {p.absolute(): os.stat(p) for p in ([path] if isinstance(path, Path) else path)}
     except OSError:
         return read()
-    if time.time() - about.st_mtime < _SETTLED:
+    if any(time.time() - one.st_mtime < _SETTLED for one in about.values()):
         return read()
-    key = (path.absolute(), about.st_size, about.st_mtime_ns, about.st_ctime_ns, settings)
+    key = (*((p, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for p, s in about.items()), settings)
     found = _kept.pop(key, None)
     if found is None:
         with NoteLog().open() as note_log:

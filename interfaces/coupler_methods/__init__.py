@@ -3,7 +3,9 @@
 from coupler_methods._ages import Fished, Schedule, assessment_errors, numbers_after
 from coupler_methods._areas import ByArea, by_area, check_by_area
 from coupler_methods._catch import Catch, SolvedF, f_for_catch, warn_of_shortfall
+from coupler_methods._community import by_name, check_stocks_fished, positions, stocks_fished
 from coupler_methods._fishing import UNEVEN_EFFORT, check_fishing
+from coupler_methods._multipliers import read_multipliers
 from coupler_methods._noise import Deviations, lognormal, persisting
 from coupler_methods._recruitment import (
     Curve,
@@ -28,8 +30,10 @@ __all__ = [
     "SolvedF",
     "assessment_errors",
     "by_area",
+    "by_name",
     "check_by_area",
     "check_fishing",
+    "check_stocks_fished",
     "doubts_about_curves",
     "expected_recruits",
     "f_for_catch",
@@ -38,8 +42,11 @@ __all__ = [
     "lognormal",
     "numbers_after",
     "persisting",
+    "positions",
     "ratio",
+    "read_multipliers",
     "scaling_factor",
     "stock_and_recruits",
+    "stocks_fished",
     "warn_of_shortfall",
 ]
