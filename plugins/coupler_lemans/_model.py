@@ -121,7 +121,7 @@ class LeMans:
 
     def _check_fished(self, sea: Sea, rows: list[int]) -> None:
         """`rows` are the species that have an F or a catch of their own."""
-        names, is_caught = sea.community.species.names, sea.gears.catchability.any(axis=(0, 2))
+        names, is_caught = sea.community.species.names, sea.gears.catchability.sum(axis=(0, 2)) > 0
         for row in rows:
             if not is_caught[row]:
                 cause = f"{names[row]} is fished, and no gear says which lengths are caught."

@@ -83,10 +83,10 @@ def test_it_gives_the_625_scenarios_of_its_authors(data, plugin):
 
     def mean_ssb(phase, effort):
         """The last year again, a step at a time."""
-        numbers = results.recordings(LengthClasses, phase=phase)[0].last.numbers[:, community.lives]
-        numbers[:, community.first] += results.recordings(StockSummary, phase=phase)[
-            0
-        ].last.recruits
+        (summaries,) = results.recordings(StockSummary, phase=phase)
+        state = results.recordings(LengthClasses, phase=phase)[0][list(summaries)[-1]]
+        numbers = state.numbers[:, community.lives]
+        numbers[:, community.first] += summaries.last.recruits
         f = np.tensordot(effort, sea.gears.catchability, 1)[:, community.lives]
         mature = (community.weight * community.maturity)[community.lives]
         total = 0
