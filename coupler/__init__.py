@@ -5,6 +5,7 @@ from coupler._component.parameters import Files, parameter, trait
 from coupler._component.ports import History, Link, Needed, Next, Phase, Stream
 from coupler._component.protocols import Component, FullComponent
 from coupler._component.random import Random
+from coupler._component.rehearsal import Rehearsal
 from coupler._config.settings import Years
 from coupler._config.setup import build
 from coupler._data import cache_folder
@@ -36,6 +37,7 @@ __all__ = [
     "Promises",
     "Random",
     "Recording",
+    "Rehearsal",
     "Results",
     "RunError",
     "Species",

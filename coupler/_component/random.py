@@ -118,3 +118,13 @@ class Random:
         parts = (self._seed, self._component, self._time, name, use, member)
         digest = hashlib.blake2b("\0".join(map(str, parts)).encode(), digest_size=16).digest()
         return int.from_bytes(digest, "little")
+
+
+class Medians(Random):
+    """Streams in which every draw is its median, for a forecast that foresees no noise."""
+
+    def at(self, period: Period) -> Random:
+        return Medians(self._seed, self._component, period, self._members)
+
+    def uniform(self, name: str, *shape: int) -> Array:
+        return np.full((self.members, *shape), 0.5)

@@ -16,11 +16,12 @@ from coupler._component.contents import Contents
 from coupler._component.ports import NEXT, History, Link, Needed, Phase, Stream
 from coupler._component.protocols import COMPONENT_MEMBERS, refuse_near_misses
 from coupler._component.random import Random
+from coupler._component.rehearsal import Rehearsal
 from coupler._errors import InputError
 from coupler_interfaces import Contract, Period
 
 #: What the core passes for an argument: one of these, or the message on the input of that name.
-Role = Literal["now", "random", "phase", "needed", "prepared", "contents", "input"]
+Role = Literal["now", "random", "phase", "needed", "prepared", "contents", "rehearsal", "input"]
 _ROLES: dict[object, Role] = {Random: "random", Phase: "phase", Needed: "needed"}
 _METHODS = ("step", "start", "prepare", "contents", "check", "bytes_needed")
 
@@ -106,6 +107,8 @@ def _read(cls: type, step_ports: Mapping[str, object]) -> Signature:
                 roles[name] = "prepared"
             elif hint in _ROLES:
                 roles[name] = _ROLES[hint]
+            elif _unwrap(hint)[0] is Rehearsal:
+                roles[name] = "rehearsal"
             elif get_origin(_unwrap(hint)[0]) is Contents:
                 roles[name] = "contents"
             else:

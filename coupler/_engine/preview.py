@@ -98,5 +98,6 @@ class Preview:
         for name, node in self.wiring.nodes.items():
             roles, wires = node.signature.arguments.get("check", {}), self.wiring.wires[name]
             seen = {wire.source for taken, wire in wires.items() if roles.get(taken) == "contents"}
-            blind = [wire.source for wire in wires.values() if wire.source not in seen]
+            own = [wire for taken, wire in wires.items() if taken in node.signature.inputs]
+            blind = [wire.source for wire in own if wire.source not in seen]
             self.usage.wholly_used.update(source.component for source in blind)

@@ -10,10 +10,11 @@ import attrs
 
 from coupler._component.contents import Contents
 from coupler._component.ports import Needed, Phase, Stream
-from coupler._component.random import Random
+from coupler._component.random import Medians, Random
 from coupler._component.signature import Output
 from coupler._config.setup import Node
 from coupler._engine.failures import faults_by_member, with_stand_ins
+from coupler._engine.rehearsing import StagedRehearsal
 from coupler._engine.slicing import joined
 from coupler._engine.varying import VARIED, varied
 from coupler._errors import CouplerError, InputError, RunError
@@ -53,6 +54,8 @@ class Surroundings:
     contents: Callable[[str], Contents[Contract] | None]
     clock: Clock
     failed: dict[int, str] | None
+    rehearsal: Callable[[Period | None], StagedRehearsal | None] = lambda _: None
+    random: type[Random] = Random
 
 
 class ComponentRunner:
@@ -72,12 +75,13 @@ class ComponentRunner:
             "phase": lambda _: block,
             "needed": lambda _: Needed(around.needed()),
             "prepared": lambda _: self._prepare(),
+            "rehearsal": around.rehearsal,
         }
 
         def getter(method: str, name: str, role: str) -> Getter:
             if role == "random":
                 # Whatever happens before the first step draws the same in every phase.
-                return lambda now: Random(
+                return lambda now: around.random(
                     around.seed, node.name, now if method == "step" else method, members
                 )
             if role == "contents":
@@ -165,7 +169,20 @@ class ComponentRunner:
         node = varied(self.node, cast(Parameters, parameters), member) if is_varied else self.node
         block = self._block if member is None else self._block[member : member + 1]
         inputs = {name: constant(own(value)) for name, value in given.items() if name != VARIED}
-        return ComponentRunner(node, block, inputs, self._around)
+
+        def rehearsal(now: Period | None) -> StagedRehearsal | None:
+            whole = self._around.rehearsal(now)
+            return whole if whole is None or member is None else attrs.evolve(whole, member=member)
+
+        return ComponentRunner(node, block, inputs, attrs.evolve(self._around, rehearsal=rehearsal))
+
+    def tried(self, now: Period, inputs: Mapping[str, Getter], noise: bool) -> Messages:
+        """Step with other inputs. A member that fails here is not counted as failed."""
+        failed = None if self._around.failed is None else dict[int, str]()
+        around = attrs.evolve(self._around, failed=failed, random=Random if noise else Medians)
+        trial = ComponentRunner(self.node, self._block, inputs, around)
+        trial._prepared = self._prepared if noise else list(self._prepared)
+        return trial.step(now)
 
     def start(self, now: Period) -> dict[str, Contract | None]:
         outputs = tuple(self.node.signature.output(name) for name in self.node.signature.started)

@@ -10,6 +10,7 @@ from coupler._component.contents import Promises
 from coupler._component.ports import History, Stream
 from coupler._engine.preview import Preview, Usage
 from coupler._engine.reduction import reduced
+from coupler._engine.rehearsing import StagedRehearsal, borrowed
 from coupler._engine.runner import Clock, ComponentRunner, Getter, Messages, Surroundings
 from coupler._engine.schedule import first_period, periods_read, state_at
 from coupler._engine.wire import Wire
@@ -78,11 +79,15 @@ class Stepper:
         #: The members that have failed, with the reason, where the config lets the others go on.
         self.failed: dict[int, str] = {}
         self.preview = Preview(wiring, self._promises, self._earlier_preview, past.usage)
+        self._getters = {
+            name: {taken: self._getter(wire) for taken, wire in wires.items()}
+            for name, wires in wiring.wires.items()
+        }
         self.runners = {
             name: ComponentRunner(
                 node,
                 self.members if node.period else range(wiring.phase.members),
-                {taken: self._getter(wire) for taken, wire in wiring.wires[name].items()},
+                {k: get for k, get in self._getters[name].items() if k in node.signature.inputs},
                 Surroundings(
                     wiring.phase,
                     seed,
@@ -90,6 +95,7 @@ class Stepper:
                     functools.partial(self.preview.of_input, name),
                     clock,
                     self.failed if wiring.drops_members else None,
+                    functools.partial(self._rehearsal, name),
                 ),
             )
             for name, node in wiring.nodes.items()
@@ -98,6 +104,27 @@ class Stepper:
             name: [self._producer(Port(name, output.name)) for output in node.signature.outputs]
             for name, node in wiring.nodes.items()
         }
+
+    def _rehearsal(self, name: str, now: Period | None) -> StagedRehearsal | None:
+        if (stage := self.wiring.stages.get(name)) is None:
+            return None
+        getters, state = self._getters[name], borrowed(stage.model, stage.state)
+
+        def trial(owner: str, given: Mapping[str, Contract], noise: bool) -> Messages:
+            assert now is not None
+
+            def getter(taken: str) -> Getter:
+                return (
+                    (lambda _: given[taken]) if taken in given else getters[borrowed(owner, taken)]
+                )
+
+            inputs = {taken: getter(taken) for taken in self.wiring.wires[owner]}
+            return self.runners[owner].tried(now, inputs, noise)
+
+        contents = functools.partial(self.preview.of_input, name, state)
+        return StagedRehearsal(
+            stage, len(self.members), contents, lambda: getters[state](now), trial
+        )
 
     def _is_here(self, name: str) -> bool:
         return self.files is None or self.files.is_here(name)

@@ -12,6 +12,7 @@ from coupler._component.ports import Phase
 from coupler._component.signature import Input, Output
 from coupler._config.settings import RunSettings
 from coupler._config.setup import Node, PhaseSetup, Setup
+from coupler._engine.rehearsing import stage_for
 from coupler._engine.schedule import Schedule
 from coupler._engine.sources import Sources
 from coupler._engine.varying import with_varied_inputs
@@ -34,6 +35,13 @@ class Wiring:
         self.wires: dict[str, dict[str, Wire]] = {}
         setup = attrs.evolve(setup, nodes=with_varied_inputs(setup.nodes))
         self._connect(setup, registry, settings.links == "offline")
+        #: What each component rehearses, if it asks to and can.
+        self.stages = {
+            name: stage
+            for name, node in self.nodes.items()
+            if node.period is Year and "rehearsal" in node.signature.arguments["step"].values()
+            if (stage := stage_for(self, name))
+        }
         self.recorded = frozenset(port for port in self.contracts if self._is_recorded(port))
         self.carried = {
             port: earlier for port in self.contracts if (earlier := self._carrier(port))

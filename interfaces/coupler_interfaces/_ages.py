@@ -162,10 +162,10 @@ class CatchAtAge(AtAge):
 
 @contract
 class EstimateAtAge(AtAge):
-    """What a manager believes of a stock in one year. The F rules project it to set their TAC.
+    """What a manager believes of a stock in one year. An F rule with `by_age: true` projects it.
 
-    An assessment inside the loop gives one each year. If `year` is before the year of the advice,
-    the first year is fished at `f`, and any further one takes the TAC that was set for it.
+    An assessment inside the loop gives one each year. The years from `year` up to the advice are
+    fished at `f`. But the last of them, unless it is `year` itself, takes the TAC that it had.
     Weights, maturity, M and the selectivity of `f` are held for all the years of the projection.
     """
 

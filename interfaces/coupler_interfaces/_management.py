@@ -17,6 +17,14 @@ class Advice(Contract):
 
     area: Array | None = variable("area", "Name of the area or stock", dtype=str, optional=True)
     tac: Array = variable("member area", "Total allowable catch", "t", range=(0, None))
+    f: Array | None = variable(
+        "member area",
+        "The F that the rule aimed at, if it has one",
+        "year-1",
+        range=(0, None),
+        optional=True,
+        missing=True,
+    )
 
     def tac_for(self, areas: Iterable[str]) -> Array:
         """Get the TAC in tonnes, by member and area.

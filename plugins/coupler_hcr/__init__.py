@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 
 from coupler import Results, hookimpl
 from coupler_hcr._drivers import DriverGenerator, DriverTable, OceanDriver
+from coupler_hcr._f_rules import ConstantF, Escapement, IcesRule
 from coupler_hcr._indicators import IndicatorRule
 from coupler_hcr._limit import TacLimit
 from coupler_hcr._observer import IndicatorClasses, Observer
 from coupler_hcr._outcome import Outcome, Performance
-from coupler_hcr._rules import ConstantCatch, ConstantF, Escapement, HarvestRate, IcesRule
+from coupler_hcr._rules import ConstantCatch, HarvestRate
 from coupler_hcr._studies import Response, Tuning
 from coupler_interfaces import Advice, Environment
 
@@ -48,11 +49,16 @@ def coupler_studies() -> dict[str, type]:
 
 @hookimpl
 def coupler_tables(results: Results) -> dict[str, pd.DataFrame]:
-    if not results.recordings(Outcome):
-        return {}
-    from coupler_hcr._measures import tables, trajectories
+    found = {}
+    if results.recordings(Advice):
+        from coupler_hcr._tacs import tac_table
 
-    return tables(trajectories(results))
+        found["tac"] = tac_table(results)
+    if results.recordings(Outcome):
+        from coupler_hcr._measures import tables, trajectories
+
+        found |= tables(trajectories(results))
+    return found
 
 
 @hookimpl

@@ -8,13 +8,26 @@ import attrs
 import numpy as np
 
 from coupler import Contents, InputError
-from coupler_interfaces import Array, Habitat, Observation
+from coupler_interfaces import Array, Habitat, Observation, ReferencePoints
 from coupler_methods import ByArea, by_area, check_by_area
 
 
 def setting_by_area(value: ByArea, areas: Sequence[str], setting: str) -> Array:
     """A setting for each area. A species' reference points may cover more areas than a run has."""
     return by_area(value, areas, setting, unknown="warn")
+
+
+def setting_or_point(
+    value: ByArea | None, points: ReferencePoints | None, point: str, setting: str
+) -> ByArea:
+    """A setting, or else the reference point that stands for it."""
+    if value is not None:
+        return value
+    if points is None or (found := points.get(point)) is None:
+        remedy = "Set it, or add a component that finds reference points, such as eqsim."
+        lacking = "" if points is None else f", and the reference point {point} was not found"
+        raise InputError(f"this setting is missing{lacking}.", remedy, parameter=setting)
+    return {str(points.area[0]): found}
 
 
 def check_areas(

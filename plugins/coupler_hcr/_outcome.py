@@ -8,12 +8,13 @@ import attrs
 import numpy as np
 
 from coupler import Contents, InputError, Phase, parameter, trait
-from coupler_hcr._areas import check_areas, setting_by_area
+from coupler_hcr._areas import check_areas, setting_by_area, setting_or_point
 from coupler_interfaces import (
     Array,
     Contract,
     Fishing,
     Habitat,
+    ReferencePoints,
     StockSummary,
     Year,
     contract,
@@ -45,8 +46,11 @@ class Performance:
 
     independent_members: ClassVar[bool] = True
 
-    b_lim: ByArea = trait(
-        "B_lim: the biomass below which an area is depleted", units="t", range=(0, None)
+    b_lim: ByArea | None = trait(
+        "B_lim: the biomass below which an area is depleted; by default the reference point",
+        default=None,
+        units="t",
+        range=(0, None),
     )
     b_msy: ByArea | None = trait(
         "Biomass at MSY, for the Kobe plot", default=None, units="t", above=0
@@ -59,7 +63,18 @@ class Performance:
         0, "First years whose biomass is not held against B_lim", units="year", range=(0, None)
     )
 
-    def check(self, stock: Contents[StockSummary], habitat: Habitat | None, phase: Phase) -> None:
+    def check(
+        self,
+        stock: Contents[StockSummary],
+        habitat: Habitat | None,
+        phase: Phase,
+        known: Contents[ReferencePoints] | None,
+    ) -> None:
+        if known is None:
+            setting_or_point(self.b_lim, None, "b_lim", "b_lim")
+        elif self.b_lim is None and self.biomass != "ssb":
+            cause = "the reference points are of SSB."
+            raise InputError(cause, 'Set "b_lim" as TSB, or leave this out.', parameter="biomass")
         check_areas(self, stock.areas, habitat)
         stock.require(self.biomass, remedy=self._other_biomass, parameter="biomass")
         if self.grace_years >= len(phase.years):
@@ -71,7 +86,13 @@ class Performance:
         other = "ssb" if self.biomass == "tsb" else "tsb"
         return f'Set "biomass: {other}", and give b_lim as {other.upper()}.'
 
-    def step(self, now: Year, stock: StockSummary, fishing: Fishing | None) -> Outcome:
+    def step(
+        self,
+        now: Year,
+        stock: StockSummary,
+        fishing: Fishing | None,
+        known: ReferencePoints | None = None,
+    ) -> Outcome:
         areas, biomass = stock.area.tolist(), getattr(stock, self.biomass)
         if biomass is None:
             cause = f"the stock model gives no {self.biomass.upper()}."
@@ -84,9 +105,15 @@ class Performance:
             asked = asked.repeat(len(catches), axis=0)
             asked[:, [areas.index(area) for area in named]] = catches
         points = {
-            name: setting_by_area(value, areas, name)
-            for name in ("b_lim", "b_msy", "f_msy")
-            if (value := getattr(self, name)) is not None
+            name: setting_by_area(setting_or_point(value, known, name, name), areas, name)
+            for name, value in {
+                "b_lim": self.b_lim,
+                "b_msy": self.b_msy,
+                "f_msy": self.f_msy,
+            }.items()
+            if value is not None
+            or name == "b_lim"
+            or (known and self.biomass == "ssb" and known.get(name))
         }
         short = np.asarray(stock.catch < _TAKEN * asked)
         return Outcome(

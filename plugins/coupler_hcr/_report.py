@@ -16,6 +16,7 @@ from coupler_hcr._drivers import DriverGenerator, DriverTable, OceanDriver
 from coupler_hcr._measures import Trajectories, performance, trajectories
 from coupler_hcr._sentences import compared, described, is_comparable, percent
 from coupler_hcr._studies import ResponseTables, TuningTables
+from coupler_hcr._tacs import misses
 from coupler_interfaces import Advice, Environment
 
 _DRIVERS = (DriverTable, DriverGenerator, OceanDriver)
@@ -34,6 +35,8 @@ def sections(results: Results) -> Iterator[Section]:
     elif results.recordings(Advice):
         text = 'For risk, yield and stability, add "{use: performance, b_lim: ...}" to the phase.'
         yield Section("Harvest rules", [text], order=8)
+    if missed := list(misses(results)):
+        yield Section("F against its target", missed, order=59)
     if len(assumed := assumptions(results)):
         yield _assumptions(assumed)
     # Several studies of one kind share a section, in which the setting tells them apart.

@@ -7,13 +7,12 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from coupler import Contents, InputError, Next, Promises, parameter, trait, warn
-from coupler_hcr._areas import areas_in, check_areas, holds, observed, require, setting_by_area
+from coupler import Contents, InputError, Next, Promises, parameter, warn
+from coupler_hcr._areas import areas_in, check_areas, observed, require, setting_by_area
 from coupler_interfaces import Advice, Array, Habitat, Memory, Observation, Year, contract, variable
 from coupler_methods import ByArea
 
 _OR_OTHER_BIOMASS = '. For a stock model that has only SSB, set "biomass: ssb" in this rule'
-_OR_MATURE_SHARE = ', or set "mature_share" to take it from TSB'
 
 
 @contract
@@ -22,6 +21,9 @@ class LastTac(Memory):
 
     area: Array | None = variable("area", "Name of the area or stock", dtype=str, optional=True)
     tac: Array = variable("member area", "Last year's TAC", "t", range=(0, None))
+    selectivity: Array | None = variable(
+        "member season age", "The last selectivity that was known", range=(0, None), optional=True
+    )
 
     def tac_for(self, areas: list[str]) -> Array:
         return Advice(area=self.area, tac=self.tac).tac_for(areas)
@@ -34,7 +36,7 @@ def ramp(biomass: Array, trigger: Array) -> Array:
 
 
 @attrs.frozen
-class _BiomassRule:
+class BiomassRule:
     independent_members: ClassVar[bool] = True
 
     unobserved: Literal["hold", "close", "refuse"] = parameter(
@@ -69,7 +71,12 @@ class _BiomassRule:
         self, now: Year, estimate: Observation, last: LastTac | None
     ) -> tuple[Advice, Next[LastTac] | None]:
         areas = areas_in(estimate)
-        tac = self.tac(estimate, areas)
+        return self.published(areas, self.tac(estimate, areas), last)
+
+    def published(
+        self, areas: list[str], tac: Array, last: LastTac | None
+    ) -> tuple[Advice, LastTac]:
+        """The advice, with a TAC also for the areas that had no estimate."""
         if (unknown := np.isnan(tac)).any():
             self._tell_of(np.array(areas)[unknown.any(axis=0)].tolist())
             is_held = self.unobserved == "hold"
@@ -88,7 +95,7 @@ class _BiomassRule:
 
 
 @attrs.frozen
-class HarvestRate(_BiomassRule):
+class HarvestRate(BiomassRule):
     """Advise a share of the estimated biomass, and less of it below a trigger."""
 
     rate: ByArea = parameter(0.2, "Share of TSB to catch", range=(0, 1))
@@ -100,72 +107,6 @@ class HarvestRate(_BiomassRule):
         biomass = self.fished(estimate, areas)
         rate = self.setting("rate", areas) * ramp(biomass, self.setting("trigger", areas))
         return np.asarray(rate * biomass)
-
-
-@attrs.frozen
-class _FRule(_BiomassRule):
-    """A rule that chooses F. The manager's catch forecast turns that into a TAC."""
-
-    fishable_share: ByArea = trait(
-        "q in the manager's forecast, TAC = q TSB (1 - exp(-F))", default=1.0, above=0
-    )
-
-    def target(self, estimate: Observation, areas: list[str]) -> Array:
-        raise NotImplementedError
-
-    def tac(self, estimate: Observation, areas: list[str]) -> Array:
-        fishable = self.setting("fishable_share", areas) * self.fished(estimate, areas)
-        return np.asarray(fishable * -np.expm1(-self.target(estimate, areas)))
-
-
-@attrs.frozen
-class ConstantF(_FRule):
-    """Advise the catch that the same F would take from each year's estimated biomass."""
-
-    f: ByArea = parameter(help="The target F", units="year-1", range=(0, 100))
-
-    def target(self, estimate: Observation, areas: list[str]) -> Array:
-        return self.setting("f", areas)
-
-
-@attrs.frozen
-class IcesRule(_FRule):
-    """The ICES advice rule: F = F_target × min(1, SSB / B_trigger)."""
-
-    f: ByArea = parameter(help="The target F", units="year-1", range=(0, 100))
-    trigger: ByArea = parameter(help="SSB below which F is reduced", units="t", range=(0, None))
-    mature_share: ByArea | None = trait(
-        "SSB over TSB, as assumed where SSB is not observed", default=None, range=(0, 1)
-    )
-
-    def check(self, estimate: Contents[Observation], habitat: Habitat | None) -> None:
-        super().check(estimate, habitat)
-        estimate.use("ssb")
-        if self.mature_share is None:
-            require(estimate, "ssb", _OR_MATURE_SHARE)
-
-    def target(self, estimate: Observation, areas: list[str]) -> Array:
-        if holds(estimate, "ssb") or self.mature_share is None:
-            ssb = observed(estimate, "ssb", areas, _OR_MATURE_SHARE)
-        else:
-            ssb = self.setting("mature_share", areas) * self.fished(estimate, areas)
-        return np.asarray(self.setting("f", areas) * ramp(ssb, self.setting("trigger", areas)))
-
-
-@attrs.frozen
-class Escapement(_FRule):
-    """Advise the F that leaves a spawning stock for next year, but no more than a cap."""
-
-    escapement: ByArea = parameter(help="SSB to leave for next 1 January", units="t", above=0)
-    f_cap: ByArea = parameter(help="The highest F", units="year-1", range=(0, 100))
-    carry_over: ByArea = trait(
-        "Next year's SSB for each tonne of this year's TSB, without fishing", default=1.0, above=0
-    )
-
-    def target(self, estimate: Observation, areas: list[str]) -> Array:
-        unfished = self.setting("carry_over", areas) * self.fished(estimate, areas)
-        f = np.log(np.maximum(unfished / self.setting("escapement", areas), 1))
-        return np.asarray(np.minimum(f, self.setting("f_cap", areas)))
 
 
 @attrs.frozen

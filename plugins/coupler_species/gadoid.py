@@ -38,7 +38,7 @@ _WORKED_EXAMPLE = {
 }
 
 # Long-run means of this model at F = 0.175.
-_DERIVED = {"b_msy": 2500.0, "fishable_share": 0.95, "mature_share": 0.8}
+_DERIVED = {"b_msy": 2500.0, "mature_share": 0.8}
 
 SPECIES = [
     Species(

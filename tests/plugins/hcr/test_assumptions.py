@@ -25,7 +25,7 @@ class Fattening:
         return state.replace(tsb=grown - catch), summary
 
 
-@pytest.mark.parametrize(("given", "is_warned"), [({}, True), ({"fishable_share": 1.5}, False)])
+@pytest.mark.parametrize(("given", "is_warned"), [({"fishable_share": 1}, True), ({"fishable_share": 1.5}, False)])
 def test_a_forecast_that_makes_f_miss_its_target_is_warned_of(plugin, tmp_path, given, is_warned):
     """The warning gives the share with which F is met."""
     rule = {"use": "escapement", "escapement": 1, "f_cap": 0.4, "carry_over": 0.9} | given
@@ -37,3 +37,13 @@ def test_a_forecast_that_makes_f_miss_its_target_is_warned_of(plugin, tmp_path, 
     warned = ["set fishable_share: {bank: 1.50}" in note.text for note in results.notes]
     assert warned == [True] * is_warned
     assert (results.table("stock").f.values == pytest.approx(0.4)) != is_warned
+
+
+def test_a_model_that_takes_no_f_is_still_managed(plugin):
+    """It cannot be tried at an F, so the rule falls back on the whole biomass, and says so."""
+    rule = {"use": "constant-f", "f": float(np.log(2))}
+    components = {"stock": {"use": "x"}, "eye": {"use": "observer"}, "rule": rule}
+    config = {"years": 1, "components": components | {"fleet": {"use": "implementation"}}}
+    results = coupler.run(config, plugins=[plugin(x=Fattening)], quiet=True)
+    assert results.recordings(StockSummary)[0].last.catch.item() == pytest.approx(500)
+    assert any("could not be tried" in note.text for note in results.notes)

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import coupler
+from coupler_hcr._f_rules import ConstantF, Escapement, IcesRule
 from coupler_hcr._indicators import IndicatorRule
 from coupler_hcr._limit import TacLimit
-from coupler_hcr._rules import ConstantF, Escapement, HarvestRate, IcesRule
+from coupler_hcr._rules import HarvestRate
 from coupler_interfaces import Advice, Classes, Observation, StockSummary, Year
 
 NOW = Year(2001)
