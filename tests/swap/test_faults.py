@@ -114,8 +114,8 @@ MANAGED = {"fishery": {"use": "implementation"}, "observer": {"use": "observer"}
             r'nothing gives the driver "fod"(?s:.*)Did you mean "food"',
         ),
         (
-            POPULATION | MANAGED | {"rule": {"use": "ices-rule", "f": 0.2, "trigger": 1}},
-            r'"rule" \(ices-rule\).* needs "ssb", and component "observer" \(observer\) gives tsb',
+            POPULATION | MANAGED | {"rule": {"use": "ices-rule", "f": 0.2}},
+            r'"rule" \(ices-rule\).* trigger: this setting is missing',
         ),
         (
             SPAM | MANAGED | {"rule": {"use": "constant-catch", "tac": 10}},

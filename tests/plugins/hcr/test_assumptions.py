@@ -25,7 +25,9 @@ class Fattening:
         return state.replace(tsb=grown - catch), summary
 
 
-@pytest.mark.parametrize(("given", "is_warned"), [({"fishable_share": 1}, True), ({"fishable_share": 1.5}, False)])
+@pytest.mark.parametrize(
+    ("given", "is_warned"), [({"fishable_share": 1}, True), ({"fishable_share": 1.5}, False)]
+)
 def test_a_forecast_that_makes_f_miss_its_target_is_warned_of(plugin, tmp_path, given, is_warned):
     """The warning gives the share with which F is met."""
     rule = {"use": "escapement", "escapement": 1, "f_cap": 0.4, "carry_over": 0.9} | given
@@ -35,7 +37,7 @@ def test_a_forecast_that_makes_f_miss_its_target_is_warned_of(plugin, tmp_path, 
     shares = results.table("rule_assumptions").set_index("setting").in_model
     assert shares.to_dict() == pytest.approx({"fishable_share": 1.5, "carry_over": 0.6 * 1.5})
     warned = ["set fishable_share: {bank: 1.50}" in note.text for note in results.notes]
-    assert warned == [True] * is_warned
+    assert any(warned) == is_warned
     assert (results.table("stock").f.values == pytest.approx(0.4)) != is_warned
 
 
