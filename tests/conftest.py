@@ -1,5 +1,7 @@
 """What all tests share: the real data, a private cache, and plugins made on the spot."""
 
+import functools
+import importlib
 import os
 import shutil
 import subprocess
@@ -16,14 +18,44 @@ if os.environ.get("COUPLER_DATA"):
     os.environ["COUPLER_DATA"] = os.path.abspath(os.environ["COUPLER_DATA"])
 
 
+def _lack(what):
+    """Skips a test, except in CI, where everything must be there."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+@pytest.fixture(scope="session")
+def library():
+    """Imports a Python package that the product itself does not need."""
+
+    def load(name):
+        try:
+            return importlib.import_module(name)
+        except ImportError:
+            return _lack(f"the Python package {name}")
+
+    return load
+
+
+@pytest.fixture(scope="session")
+def r_with():
+    """Gives the command Rscript, if R is there with these packages."""
+
+    @functools.cache
+    def works(*packages):
+        code = "".join(f"library({name});" for name in packages) + "q()"
+        run = functools.partial(subprocess.run, capture_output=True, check=False)
+        return shutil.which("Rscript") and not run(["Rscript", "-e", code]).returncode
+
+    return lambda *names: "Rscript" if works(*names) else _lack(" with ".join(["R", *names]))
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real data. Without it a test skips, except in CI, where it fails."""
     folder = os.environ.get("COUPLER_DATA")
     if folder and Path(folder).is_dir():
         return Path(folder)
-    reason = "needs real data: set COUPLER_DATA to its folder"
-    return pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    return _lack("real data: set COUPLER_DATA to its folder")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -53,8 +85,9 @@ def plugin():
 
 
 @pytest.fixture(scope="session")
-def cf_errors():
+def cf_errors(library):
     """Gives what compliance-checker's CF-1.8 test counts as errors in a file."""
+    library("compliance_checker")
     from compliance_checker.base import BaseCheck
     from compliance_checker.suite import CheckSuite
 
@@ -109,12 +142,12 @@ def bits():
 
 
 @pytest.fixture(scope="session")
-def opened():
+def opened(library):
     """Opens a run's report in Chromium, and gives its headings and how many figures it shows."""
     program = shutil.which("chromium") or shutil.which("google-chrome")
     if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on the PATH")
-    from playwright.sync_api import sync_playwright
+        _lack("Chromium on the PATH")
+    sync_playwright = library("playwright.sync_api").sync_playwright
 
     def look(folder):
         with sync_playwright() as playwright:

@@ -43,12 +43,13 @@ def _is_table(thing: RObject) -> bool:
     return "data.frame" in thing.classes or thing.values.ndim == 2
 
 
-def _tables(thing: RObject, path: str = "") -> Iterator[tuple[str, RObject]]:
+def _tables(thing: RObject, path: str = "", models: bool = True) -> Iterator[tuple[str, RObject]]:
+    """With `models`, also those inside objects that have a class, as a fitted model has."""
     if _is_table(thing):
         yield path, thing
-    else:
+    elif models or not thing.classes:
         for name, part in thing.parts.items():
-            yield from _tables(part, f"{path}${name}" if path else name)
+            yield from _tables(part, f"{path}${name}" if path else name, models)
 
 
 def _chosen(root: RObject, origin: Origin) -> RObject:
@@ -62,6 +63,7 @@ def _chosen(root: RObject, origin: Origin) -> RObject:
             cause = f"{origin.key('sheet')} names {shown(name)}, which is not a table here."
             raise InputError(cause, suggest(name, tables), place=root.place)
         return tables[path]
+    tables = dict(_tables(root, models=False)) or tables
     if len(tables) > 1:
         remedy = f"Set {origin.key('sheet')} to one of: {', '.join(list(tables)[:40])}."
         origin.doubt(InputError(f"there are {len(tables)} tables.", remedy, place=root.place))

@@ -3,34 +3,30 @@
 from __future__ import annotations
 
 import bz2
-import contextlib
 import functools
 import gzip
 import io
+import itertools
 import lzma
 import os
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 
 from coupler._errors import InputError, suggest
-from coupler._limits import MEGABYTE, TABLE_CELLS, TABLE_SIZE
+from coupler._limits import MEGABYTE, TABLE_SIZE
 from coupler.tables._decoding import read_bytes
+from coupler.tables._unserialising import Node, unserialise
 from coupler_interfaces import Array
-
-if TYPE_CHECKING:
-    import rdata.parser
 
 _PACKINGS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_LATIN_1 = 1 << 2
 
 
 @attrs.frozen(eq=False)
@@ -108,22 +104,9 @@ def read_r(path: str | os.PathLike[str]) -> RObject:
 
 @functools.lru_cache(maxsize=4)  # a run reads its files to check them, and again in each phase
 def parse_r(raw: bytes, name: str) -> RObject:
-    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
-
-    def bounded(state: Any, expand: Any) -> Any:
-        TABLE_CELLS.enforce(state.value[0], "a sequence in the file", name)
-        return expand(state)
-
-    sequences = {
-        kind: functools.partial(bounded, expand=DEFAULT_ALTREP_MAP[kind])
-        for kind in (b"compact_intseq", b"compact_realseq")
-    }
     try:
-        with warnings.catch_warnings(action="ignore"):
-            parsed = parse_data(
-                _unpacked(raw, name), altrep_constructor_dict={**DEFAULT_ALTREP_MAP, **sequences}
-            )
-        return _convert(parsed.object, name)
+        with np.errstate(invalid="ignore"):
+            return _convert(unserialise(_unpacked(raw, name), name), name)
     except InputError:
         raise
     except Exception:  # a damaged file can fail anywhere in the parser
@@ -150,45 +133,19 @@ def _unpacked(raw: bytes, name: str) -> bytes:
     return content
 
 
-def _pairs(node: rdata.parser.RObject) -> Iterator[tuple[str, object]]:
-    while node is not None and node.info.type.name == "LIST":
-        tag = node.tag and (node.tag.referenced_object or node.tag)
-        yield (_text(tag.value) if tag else ""), node.value[0]
-        node = node.value[1]
-
-
-def _text(node: rdata.parser.RObject) -> str:
-    raw: bytes = node.value or b""
-    if not node.info.gp & _LATIN_1:
-        with contextlib.suppress(UnicodeDecodeError):
-            return raw.decode()
-    return raw.decode("cp1252", "replace")
-
-
-def _convert(node: rdata.parser.RObject, place: str) -> RObject:
-    kind = node.info.type.name
-    if kind == "LIST":
-        pairs = dict(_pairs(node))
-        items = [_convert(item, f"{place}, {name}") for name, item in pairs.items()]
-        names = RObject(place, np.array(list(pairs)))
-        return RObject(place, items=items, attributes={"names": names})
-    if kind not in ("VEC", "STR", "LGL", "INT", "REAL", "S4"):
-        return RObject(place)
-    attributes = {key: _convert(item, f"{place}, {key}") for key, item in _pairs(node.attributes)}
+def _convert(node: Node, place: str) -> RObject:
+    attributes = {key: _convert(one, f"{place}, {key}") for key, one in node.attributes.items()}
+    if node.tags is not None:
+        attributes["names"] = RObject(place, np.array(node.tags))
     bare = RObject(place, attributes=attributes)
-    if kind == "VEC":
-        labels = bare.names or range(1, len(node.value) + 1)
-        items = [_convert(v, f"{place}, {n}") for n, v in zip(labels, node.value, strict=True)]
-        return attrs.evolve(bare, items=items)
-    return bare if kind == "S4" else attrs.evolve(bare, values=_array(node, bare))
+    if node.values is not None:
+        return attrs.evolve(bare, values=_array(node.values, bare))
+    labels = itertools.chain(bare.names, itertools.count(1))
+    items = [_convert(one, f"{place}, {n}") for one, n in zip(node.items, labels, strict=False)]
+    return attrs.evolve(bare, items=items)
 
 
-def _array(node: Any, bare: RObject) -> np.ndarray[Any, Any]:
-    if node.info.type.name == "STR":
-        values = np.array([_text(item) for item in node.value], dtype=object)
-    else:
-        values = np.ma.filled(np.ma.asarray(node.value).astype(float), np.nan)
-        values[np.isnan(values)] = np.nan  # R's NA is a signalling NaN, at which NumPy warns
+def _array(values: Array, bare: RObject) -> Array:
     if "factor" in bare.classes:
         levels = np.array(["", *bare["levels"].values], dtype=object)
         values = levels[np.nan_to_num(values).astype(int)]

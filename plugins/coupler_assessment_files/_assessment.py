@@ -13,7 +13,7 @@ from coupler import Contents, InputError, Needed, Promises, note, parameter, sug
 from coupler.tables import remembered
 from coupler_assessment_files._entries import Entry, Reading
 from coupler_assessment_files._formats import is_self_contained, read_source
-from coupler_assessment_files._quantities import canonical, meaning
+from coupler_assessment_files._quantities import PARTS_OF_CATCH, canonical, meaning
 from coupler_assessment_files._source import Source, renaming
 from coupler_interfaces import Array, Habitat, Observation, StockSummary, Year
 
@@ -64,6 +64,7 @@ class AssessmentTable(Source):
                 (one.quantity, _name(one.quantity, one.key[2])) for one in entries
             )
             taken = {quantity for quantity, name in names if name in used or name in _IN_REPORT}
+            taken |= {part for total in taken for part in PARTS_OF_CATCH.get(total, ())}
             if unused := [name for quantity, name in names if quantity not in taken]:
                 warn(
                     f"Nothing in this run uses {', '.join(unused)} from {source.name}, so it "

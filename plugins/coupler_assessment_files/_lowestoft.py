@@ -4,22 +4,35 @@ from __future__ import annotations
 
 import itertools
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
-from coupler import InputError
+from coupler import InputError, warn
 from coupler.tables import LowestoftFile, read_text
 from coupler_assessment_files._entries import Entry, Reading
-from coupler_assessment_files._quantities import UNITS, canonical, unit_in_title
+from coupler_assessment_files._landings import add_with_catch
+from coupler_assessment_files._quantities import PARTS_OF_CATCH, UNITS, canonical, unit_in_title
 
+# As FLCore's readVPA and writeVPA use them.
 _FILE_CODES = {
-    1: "catch",
-    2: "catch_n",
-    3: "weight",
+    1: "landings",
+    2: "landings_n",
+    3: "landings_weight",
     4: "stock_weight",
     5: "m",
     6: "maturity",
     7: "f_before_spawning",
     8: "m_before_spawning",
+    12: "f",
+    13: "stock_n",
+    21: "discards",
+    22: "discards_n",
+    23: "discards_weight",
+    24: "catch",
+    25: "catch_n",
+    26: "weight",
+    27: "f",
+    28: "stock_n",
 }
 # SAM ignores the file code, so its files often have a wrong one.
 _SAM_NAMES = {
@@ -42,29 +55,31 @@ def kind_of(text: str) -> str | None:
 
 
 def read_lowestoft(path: Path, text: str, reading: Reading) -> None:
+    add_with_catch(list(_entries(path, text, reading)), reading)
+
+
+def _entries(path: Path, text: str, reading: Reading) -> Iterator[Entry]:
     file = LowestoftFile(path.name, text)
-    if file.kind == "index":
-        _read_index(path, file, reading)
-    elif file.kind == "fleets":
-        _read_fleets(file, reading)
-    else:
-        _read_grid(path, file, reading)
+    if file.kind == "fleets":
+        return _read_fleets(file, reading)
+    return (_read_index if file.kind == "index" else _read_grid)(path, file, reading)
 
 
-def _read_index(path: Path, index: LowestoftFile, reading: Reading) -> None:
+def _read_index(path: Path, index: LowestoftFile, reading: Reading) -> Iterator[Entry]:
     neighbours = {file.name.lower(): file for file in path.parent.iterdir()}
     for place, name in index.listed():
         if name.lower() not in neighbours:
-            raise InputError(f'"{name}" is not beside this index.', "Put it there.", place=place)
+            warn(f'{place}: "{name}" is not beside this index, so its values are missing.')
+            continue
         file = neighbours[name.lower()]
         text = read_text(file, reading.source.table.encoding)
         if kind_of(text) not in ("grid", "fleets"):
             cause = f'"{name}" is not a Lowestoft data file.'
             raise InputError(cause, "Correct the file.", place=place)
-        read_lowestoft(file, text, reading)
+        yield from _entries(file, text, reading)
 
 
-def _read_grid(path: Path, file: LowestoftFile, reading: Reading) -> None:
+def _read_grid(path: Path, file: LowestoftFile, reading: Reading) -> Iterator[Entry]:
     grid, surplus = file.grid()
     quantity = _quantity(path, reading, grid.code)
     unit = unit_in_title(grid.title, quantity)
@@ -73,7 +88,7 @@ def _read_grid(path: Path, file: LowestoftFile, reading: Reading) -> None:
     for year, (place, values) in zip(grid.years, grid.rows, strict=True):
         for age, value in zip(labels, itertools.cycle(values)):
             if value >= 0:  # the format marks a gap with a negative number
-                reading.add(Entry(reading.stock, year, age, quantity, value, place, unit))
+                yield Entry(reading.stock, year, age, quantity, value, place, unit)
     if surplus:
         reading.doubt(surplus)
 
@@ -83,7 +98,10 @@ def _quantity(path: Path, reading: Reading, code: int | None) -> str:
         return canonical(reading.source.holds)
     sam_name = re.split(r"[\W_]", path.stem.lower())
     if named := [_SAM_NAMES[word] for word in (sam_name[0], sam_name[-1]) if word in _SAM_NAMES]:
-        return named[0]
+        # In an index the code is what FLCore goes by, and it tells landings from the catch.
+        is_part = _FILE_CODES.get(code or 0) in PARTS_OF_CATCH.get(named[0], ())
+        if path == reading.source.file or not is_part:
+            return named[0]
     if code in _FILE_CODES:
         return _FILE_CODES[code]
     cause = "the file code does not say what this holds."
@@ -92,7 +110,7 @@ def _quantity(path: Path, reading: Reading, code: int | None) -> str:
     return path.stem
 
 
-def _read_fleets(file: LowestoftFile, reading: Reading) -> None:
+def _read_fleets(file: LowestoftFile, reading: Reading) -> Iterator[Entry]:
     """Each fleet or survey is given as a stock, and its index is its catch over its effort."""
     reading.remarks.append(f"{file.name} is a Lowestoft file of fleets")
     entries = [
@@ -103,6 +121,4 @@ def _read_fleets(file: LowestoftFile, reading: Reading) -> None:
         if catch >= 0 and effort > 0
     ]
     fleets = reading.chosen_stocks(entry.stock for entry in entries)
-    for entry in entries:
-        if entry.stock in fleets:
-            reading.add(entry)
+    return (entry for entry in entries if entry.stock in fleets)

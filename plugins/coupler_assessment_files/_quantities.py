@@ -11,9 +11,14 @@ from coupler.tables import conversion, fold
 #: The units of `Observation`. "1" is a count of fish.
 UNITS = {
     **dict.fromkeys(("tsb", "ssb", "catch", "landings", "discards"), "t"),
-    **dict.fromkeys(("recruits", "catch_n", "stock_n"), "1"),
+    **dict.fromkeys(("recruits", "catch_n", "landings_n", "discards_n", "stock_n"), "1"),
     **dict.fromkeys(("weight", "stock_weight", "landings_weight", "discards_weight"), "g"),
     "mean_length": "mm",
+}
+PARTS_OF_CATCH = {
+    "catch": ("landings", "discards"),
+    "catch_n": ("landings_n", "discards_n"),
+    "weight": ("landings_weight", "discards_weight"),
 }
 #: What a quantity is called when its file says that it is relative, or an index.
 INDICES = {

@@ -70,8 +70,8 @@ def test_small_and_large_files_of_both_formats_open_there(home, monkeypatch, kin
         ("m2 nautical_mile-2", "1"),
     ],
 )
-def test_units_convert_as_in_udunits(units, target):
-    unit = pytest.importorskip("cf_units").Unit(units)
+def test_units_convert_as_in_udunits(library, units, target):
+    unit = library("cf_units").Unit(units)
     scale, offset = unit_conversion(units, target)
     assert 8 * scale + offset == pytest.approx(unit.convert(8.0, target), rel=1e-5)
 

@@ -1,4 +1,7 @@
-"""Lowestoft and SAM files."""
+"""Lowestoft and SAM files.
+
+The heads and type codes are those of readVPA and writeVPA in FLCore (R/io.VPAsuite.R).
+"""
 
 import contextlib
 
@@ -11,7 +14,7 @@ import coupler
 from coupler import InputError
 from coupler_assessment_files import AssessmentTable
 
-HEAD = "Catch in numbers (thousands)\n1 2\n1990 1991\n1 2\n"
+HEAD = "Catch in numbers (thousands)\n1 25\n1990 1991\n1 2\n"
 CANUM = HEAD + "1\n1 2\n3 4\n"
 FLEETS = "Tuning\n102\nIBTS Q1\n1990 1991\n1 1 0 0.25\n1 2\n2 10 -1\n4 20 40\n"
 FLEETS += "SSB\n1990 1990\n1 1 0 0\n-1 -1\n1 7\n"
@@ -56,7 +59,7 @@ def test_a_fleet_gives_catch_over_effort(observe, saved):
 def test_an_index_gives_the_files_that_it_lists(observe, saved):
     """Their names may differ in case, and a phase that reads them is never reused."""
     single = saved(CANUM, "canum.txt")
-    saved("Landings (tonnes)\n1 1\n1990 1990\n1 2\n5\n9\n", "caton.txt")
+    saved("Catch (tonnes)\n1 24\n1990 1990\n1 2\n5\n9\n", "caton.txt")
     index = saved("Cod\n1\nCATON.TXT\ncanum.txt\n", "index.txt")
     found = observe(file=index, area="cod")
     assert (found["cod", "catch", 1990], found["cod", "catch_n", 1991, 2]) == (9, 4000)
@@ -121,3 +124,42 @@ def test_a_damaged_file_gives_sound_values_or_an_input_error(series, path, text,
     with contextlib.suppress(InputError):
         values = np.array([value for value, _ in series(path).years.values()])
         assert not (np.isinf(values) | (values < 0)).any()
+
+
+def lowestoft(saved, files):
+    """An index, and for each type code a file of one value at age 1 in 1990."""
+    for code, (unit, value) in files.items():
+        form = 5 if code in (1, 21, 24) else 1
+        saved(f"Cod (units : {unit} )\n1 {code}\n1990 1990\n1 1\n{form}\n{value}\n", f"{code}.txt")
+    return saved("Cod\n1\n" + "".join(f"{code}.txt\n" for code in files), "index.txt")
+
+
+LANDED = {1: ("t", 90), 2: ("thousands", 30), 3: ("kg", 3)}
+DISCARDED = {21: ("kg", 10000), 22: ("thousands", 10), 23: ("g", 1000)}
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        (LANDED, {"landings": 90, "catch": 90, "catch_n": 3e4, "weight": 3000}),
+        (LANDED | DISCARDED, {"discards": 10, "catch": 100, "catch_n": 4e4, "weight": 2500}),
+        (
+            LANDED | {24: ("t", 120), 25: ("thousands", 60), 26: ("kg", 2)},
+            {"landings": 90, "landings_n": 3e4, "catch": 120, "catch_n": 6e4, "weight": 2000},
+        ),
+        (LANDED | {21: ("t", 10)}, {"catch": 100, "catch_n": None, "weight": None}),
+        ({12: ("f", 0.3), 13: ("thousands", 7)}, {"f": 0.3, "stock_n": 7000}),
+        ({27: ("f", 0.3), 28: ("thousands", 7)}, {"f": 0.3, "stock_n": 7000}),
+    ],
+)
+def test_type_codes_tell_landings_discards_and_catch_apart(observe, saved, files, expected):
+    """Landings stand for the catch only where nothing shows that fish are discarded."""
+    found = {key[1]: value for key, value in observe(file=lowestoft(saved, files)).items()}
+    assert {name: found.get(name) for name in expected} == pytest.approx(expected)
+
+
+def test_a_listed_file_that_is_missing_is_a_warning(series, saved):
+    index = lowestoft(saved, {5: ("m", 0.2), 6: ("", 1)})
+    index.with_name("6.txt").unlink()
+    with pytest.warns(UserWarning, match='row 4: "6.txt" is not beside this index'):
+        assert series(index).items == [("m", "index", 1)]

@@ -1,6 +1,3 @@
-import os
-import shutil
-
 import attrs
 import numpy as np
 import pytest
@@ -53,7 +50,5 @@ def run(sources, tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def rscript():
-    if shutil.which("Rscript") is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs R, with its package ncdf4")
-    return "Rscript"
+def rscript(r_with):
+    return r_with("ncdf4")
