@@ -53,11 +53,13 @@ def tables(
         misses = _targets.residuals(targets, residuals[label].to_numpy(), emphasis)
         residuals[f"{label}_residual"] = misses
     biomass = next(iter(runs["start"].values())).biomass_name
-    residuals["quantity"] = [biomass if target.age is None else "weight" for target in targets]
+    residuals["quantity"] = [target.quantity(biomass) for target in targets]
     yearly = pd.DataFrame(
         {"area": target.area, "year": year, "observed_t": series[target.area, None][year]}
         | {f"{k}_t": _targets.model_values(run[year], target).mean() for k, run in runs.items()}
-        for target in {target.area: target for target in targets if target.age is None}.values()
+        for target in {
+            one.area: one for one in targets if one.quantity(biomass) == biomass
+        }.values()
         for year in target.years
     )
     return CalibrationTables(parameters, residuals, yearly if len(yearly) else None)

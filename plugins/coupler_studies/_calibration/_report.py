@@ -19,7 +19,8 @@ def section(tables: CalibrationTables) -> Section:
         Table("calibration", "The parameters, with the range that was searched.", parameters),
         Table(
             "calibration_residuals",
-            f"The targets: mean {name} in tonnes, its CV, and weight in grams.",
+            f"The targets: mean {name} in tonnes, its CV and autocorrelation, weight in grams, "
+            "and the mean catch in tonnes and recruits in fish, as far as they were aimed at.",
             residuals,
         ),
     ]
@@ -53,5 +54,5 @@ def _figure(yearly: pd.DataFrame, name: str) -> Figure:
         panel.set(title=area_title(area), xlabel="Year", ylabel=f"{name} ({unit})", ylim=(0, None))
         panel.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     figure.legend(handles=axes[0].lines, loc="outside upper center", ncols=3)
-    caption = "Biomass before and after. Only its mean and variability are fitted, not its course."
+    caption = "Biomass before and after. Only its statistics are fitted, not its course."
     return Figure("calibration_by_year", caption, yearly, figure)

@@ -34,7 +34,8 @@ class Calibration:
     )
     emphasis: dict[Statistic, float] = parameter(
         attrs.Factory(dict),
-        "Factors on the residuals of mean, variability and weight, each 1 by default",
+        "Factors on the residuals. They are 1 for mean, variability and weight, and 0 for catch, "
+        "recruits and autocorrelation",
         range=(0, None),
     )
     pull: float = parameter(
@@ -65,6 +66,10 @@ class Calibration:
         if not self.weight_at_age:
             remedy = f"Give it observations of {biomass.upper()}, which {modelled.producer} has."
             seen.require(biomass, "weight at age", remedy=remedy, parameter="observations")
+        for name in ("catch", "recruits"):
+            if self.emphasis.get(name):
+                for contents in (seen, modelled):
+                    contents.require(name, parameter="emphasis")
         self._refuse_assimilation(experiment)
 
     def run(self, experiment: Experiment) -> None:
@@ -74,7 +79,7 @@ class Calibration:
         before: Summaries = messages(first, StockSummary, self.phase, stock)
         seen = messages(first, Observation, self.phase, observer)
         series = _targets.observed_series(seen, next(iter(before.values())).biomass_name)
-        targets = self._targets(series, before)
+        targets = self._targets(series, before, seen)
 
         def residuals(positions: Sequence[Array]) -> list[Array]:
             trials = experiment.trials([self._at(one) for one in positions], until=self.phase)
@@ -140,13 +145,18 @@ class Calibration:
                 parameter="phase",
             )
 
-    def _targets(self, series: ObservedValues, run: Summaries) -> list[Target]:
+    def _targets(
+        self, series: ObservedValues, run: Summaries, seen: dict[int, Observation]
+    ) -> list[Target]:
         stated = {
             (area, age): dict.fromkeys(run, weight)
             for area, weights in self.weight_at_age.items()
             for age, weight in enumerate(weights, 1)
         }
         targets = _targets.targets_of(series | stated)
+        for statistic in filter(self.emphasis.get, _targets.OPTIONAL):
+            biomass = next(iter(run.values())).biomass_name
+            targets += _targets.optional_targets(statistic, seen, biomass)
         if targets := [target for target in targets if self.emphasis.get(target.statistic, 1)]:
             return targets
         cause = f'there is no biomass or weight at age to fit in phase "{self.phase}".'
