@@ -49,6 +49,6 @@ def test_each_further_target_recovers_the_parameter_behind_it(plugin):
     assert list(results.table("calibration").fitted) == pytest.approx([40, 700, 0.4], rel=0.01)
     targets = results.table("calibration_residuals").set_index("statistic")
     series = [wave(year, 0.4) for year in range(2001, 2031)]
-    by_numpy = np.corrcoef(series[1:], series[:-1])[0, 1]
-    assert targets.observed["autocorrelation"] == pytest.approx(by_numpy, abs=0.03)
+    covariances = np.correlate(*[series - np.mean(series)] * 2, "full")[len(series) - 1 :]
+    assert targets.observed["autocorrelation"] == pytest.approx(covariances[1] / covariances[0])
     assert list(targets.quantity) == ["catch", "recruits", "tsb"]
