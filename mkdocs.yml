@@ -31,6 +31,7 @@ nav:
       - models/closed-loop.md
       - models/size-spectrum.md
       - models/lemans.md
+      - models/ecosim.md
       - models/multimodel.md
   - Reference:
       - reference/commands.md

@@ -152,6 +152,8 @@ def without_remarks(body: list[Row], width: int, origin: Origin) -> list[Row]:
     """The rows of data without comments and footnotes, each of which is warned of."""
     end = len(body)
     while width > 1 and end > 1 and _is_remark(body[end - 1][1]):
+        if origin.blank_rows and len(body[end - 1][1]) >= width:
+            break
         end -= 1
     remarks = [row for row in body[:end] if row[1][0][:1] == "#" and _is_comment(row[1])]
     remarks += body[end:]

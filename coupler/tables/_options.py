@@ -71,6 +71,7 @@ class Origin:
     options: TableOptions = attrs.field(factory=TableOptions)
     setting: str = "table"
     lenient: bool = False
+    blank_rows: bool = False
     remarks: list[str] = attrs.field(factory=list)
     title: str = ""
 

@@ -21,6 +21,7 @@ def read_table(
     *,
     setting: str = "table",
     lenient: bool = False,
+    blank_rows: bool = False,
 ) -> Table:
     """Read a text file, a workbook, or a data frame or matrix from R.
 
@@ -34,9 +35,11 @@ def read_table(
         The name under which the config gives `options`, for messages.
     lenient
         Whether something unclear gets its likeliest reading and a warning, in place of an error.
+    blank_rows
+        Whether a last row with a name and empty cells is data. By default it is taken as a remark.
     """
     name = source.place if isinstance(source, RObject) else Path(source).name
-    origin = Origin(name, options or TableOptions(), setting, lenient)
+    origin = Origin(name, options or TableOptions(), setting, lenient, blank_rows)
     table = frame_table(source, origin) if isinstance(source, RObject) else _read(source, origin)
     if not len(table):
         remedy = f"Check that this is the file, and check {origin.key('header')}."
