@@ -15,7 +15,8 @@ from coupler_ecosim._stanzas import Ages
 from coupler_ecosim._web import Drivers, Web
 from coupler_interfaces import Array
 
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
 _MONTHS = 12
 _GAMMA = 1 - 0.5**0.5  # the smaller of the two values that make the method L-stable
 _TOLERANCE = 2e-3  # of a first-order step; the second-order step that is kept is far nearer

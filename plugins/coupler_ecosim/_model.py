@@ -270,7 +270,8 @@ def _year(sea: Sea, state: GroupBiomass, drivers: Drivers) -> _Outcome:
     )
     catch = np.empty_like(biomass)
     for m in range(state.members):
-        own = Drivers(*(np.array(one[m], order="C") for one in drivers[:3]), drivers.production)
+        vulnerability, f, discarded = (np.array(one[m], order="C") for one in drivers[:3])
+        own = Drivers(vulnerability, f, discarded, drivers.production)
         catch[m] = advance(sea.web, sea.ages, own, biomass[m], numbers[m], weight[m])
     if np.isnan(catch).any():
         raise RunError("the food web changes too fast to follow.", "Lower the vulnerabilities.")

@@ -36,7 +36,7 @@ def read(table: Table, diet_table: Table) -> Inputs:
     check_fates(table, fate)
 
     def given(name: str, low: float | None = 0, high: float | None = None) -> Array:
-        return table.column(name).numbers(range=(low, high), missing=True)[is_group]
+        return np.asarray(table.column(name).numbers(range=(low, high), missing=True)[is_group])
 
     kind = kinds[is_group].astype(int)
     if lacking := np.array(groups)[np.isnan(given("Unassim")) & (kind == Kind.CONSUMER)].tolist():
