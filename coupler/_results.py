@@ -16,6 +16,7 @@ from coupler._names import BASE
 from coupler._notes import Note
 from coupler._store.atomic import read_json
 from coupler._store.outcome import Outcome, opened
+from coupler.tables._formulas import restored
 from coupler_interfaces import Contract, Period
 
 if TYPE_CHECKING:
@@ -296,12 +297,15 @@ class Results(Mapping[str, "xr.Dataset"]):
         path = self.folder / "tables" / f"{name}.csv" if self.folder else None
         if name in self._tables or path is None or not path.is_file():
             return self._tables.get(name)
-        return pd.read_csv(
+        table = pd.read_csv(
             path,
             dtype=dict.fromkeys(_NAME_COLUMNS, str),
             keep_default_na=False,
             na_values=[""],
         )
+        for column in table.select_dtypes(exclude=["number", "bool"]):
+            table[column] = table[column].map(restored)
+        return table.rename(columns=restored)
 
     def _named(self) -> dict[str, Recording[Contract]]:
         return {

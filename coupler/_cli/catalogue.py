@@ -47,7 +47,8 @@ def inspect(files: tuple[str, ...], as_json: bool, at: tuple[float, float, float
     """Show how data FILES are understood."""
     paths: list[Path] = [path for pattern in files for path in find_files(pattern)]
     readers = Registry().readers
-    name = next((k for k, one in readers.items() if any(map(one.recognises, paths))), None)
+    in_order = sorted(readers, key=lambda name: getattr(readers[name], "is_fallback", False))
+    name = next((name for name in in_order if any(map(readers[name].recognises, paths))), None)
     if name is None:
         remedy = f"The readers are: {', '.join(readers)}."
         raise InputError("no reader recognises this kind of file.", remedy, place=paths[0])

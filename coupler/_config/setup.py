@@ -52,7 +52,8 @@ class Node:
 
     @property
     def season(self) -> Season | None:
-        return self.settings.season or self.abilities.season
+        own = self.abilities.season  # a parameter of that name may be something else
+        return self.settings.season or (own if isinstance(own, Season) else None)
 
     def input_settings(self, name: str) -> InputSettings:
         """What the config says of an input, under its present name or an earlier one."""

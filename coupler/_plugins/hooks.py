@@ -59,7 +59,10 @@ class Inspection:
 
 
 class Reader(Protocol):
-    """Explains one kind of data file to `coupler inspect`."""
+    """Explains one kind of data file to `coupler inspect`.
+
+    One that has `is_fallback = True` is asked only after the others.
+    """
 
     def recognises(self, path: Path) -> bool: ...
 

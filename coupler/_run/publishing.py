@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -14,31 +13,23 @@ from coupler._results import Results
 from coupler._store.atomic import write_text
 from coupler.report._blocks import Figure, Section, Table
 from coupler.report._drawing import house_style
+from coupler.tables._formulas import defused
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_FORMULA = re.compile(r"[=+\-@\t\r]")
-_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
 
 
 def keep_table(results: Results, name: str, table: pd.DataFrame) -> None:
     check_name(name, "table", None)
     results._tables[name] = table
     if results.folder:
-        safe = table.rename(columns=_as_text)
+        safe = table.rename(columns=defused)
         for column in safe.select_dtypes(exclude=["number", "bool"]):
             safe[column] = safe[column].map(
-                {value: _as_text(value) for value in safe[column].unique()}
+                {value: defused(value) for value in safe[column].unique()}
             )
         text = safe.to_csv(index=False, lineterminator="\n")
         write_text(results.folder / "tables" / f"{name}.csv", text)
-
-
-def _as_text(value: object) -> object:
-    """A spreadsheet would run a cell that starts like a formula."""
-    risky = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
-    return f"'{value}" if risky else value
 
 
 def publish(

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from coupler._component.parameters import Parameter, Range
 from coupler._errors import InputError
 from coupler.tables import _numerals
+from coupler.tables._formulas import restored
 from coupler.tables._headers import conversion, split_header
 from coupler.tables._options import Origin, shown
 
@@ -258,4 +259,4 @@ class Column:
 
 def _tidy(cell: str) -> str:
     """Without padding, and with å as one character even where macOS wrote two."""
-    return (cell if cell.isascii() else unicodedata.normalize("NFC", cell)).strip()
+    return restored((cell if cell.isascii() else unicodedata.normalize("NFC", cell)).strip())

@@ -16,6 +16,7 @@ import numpy as np
 from coupler._errors import InputError
 from coupler._limits import TABLE_CELLS
 from coupler.tables import _numerals
+from coupler.tables._aligned import realigned
 from coupler.tables._column import Cells
 from coupler.tables._decoding import decode
 from coupler.tables._layout import SAMPLE, Layout, Row, find_layout, wanted, without_remarks
@@ -39,6 +40,8 @@ def read_delimited(path: Path, raw: bytes, origin: Origin) -> Table:
     if len(text) > _HEAD and (table := _plain_numbers(path, encoding, text, separator, origin)):
         return table
     rows = wanted(_split(text, separator, origin), origin)
+    if separator == " ":
+        rows = realigned(rows, text, origin)
     layout = find_layout(rows, origin)
     body = rows[layout.start :]
     header = layout.header or [str(n + 1) for n in range(len(body[0][1]))]
@@ -167,6 +170,7 @@ def _plain_numbers(
     try:
         rows = list(itertools.islice(_fields(text[:_HEAD], separator), SAMPLE))[:-1]
         rows = wanted(rows, trial)
+        rows = realigned(rows, text[:_HEAD], trial) if separator == " " else rows
         layout = find_layout(rows, trial)
         first, cells = rows[layout.start]
     except (csv.Error, InputError, IndexError):

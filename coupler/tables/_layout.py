@@ -9,6 +9,7 @@ import attrs
 
 from coupler._errors import InputError
 from coupler._notes import warn
+from coupler.tables._formulas import restored
 from coupler.tables._headers import is_unit
 from coupler.tables._numerals import is_missing, is_number
 from coupler.tables._options import Origin, shown
@@ -74,11 +75,11 @@ def find_layout(rows: Sequence[Row], origin: Origin) -> Layout:
         origin.remarks.append("no header")
         return Layout(None, start)
     number, cells = rows[index]
-    header = [" ".join(cell.split()) for cell in cells]
+    header = [restored(" ".join(cell.split())) for cell in cells]
     header[0] = header[0].lstrip("#\ufeff ")
     origin.remarks.append(f"header in row {number}" + ", below a title" * (index > 0))
     origin.title = "\n".join(" ".join(above).strip() for _, above in rows[:index])
-    if index + 1 < len(rows) and _holds_units(rows[index + 1][1], rows[index + 2 : SAMPLE]):
+    if index + 1 < len(rows) and holds_units(rows[index + 1][1], rows[index + 2 : SAMPLE]):
         index += 1
         for column, cell in enumerate(rows[index][1][: len(header)]):
             if unit := cell.strip(" ()[]-"):
@@ -117,7 +118,7 @@ def _likely_header(rows: Sequence[Row]) -> int | None:
     def merit(index: int) -> tuple[bool, int, int, int]:
         cells = rows[index][1]
         below_header = index > 0 and filled(rows[index - 1][1]) >= filled(cells)
-        is_units = below_header and _holds_units(cells, body)
+        is_units = below_header and holds_units(cells, body)
         corner = not cells[0].strip()
         return not is_units, filled(cells) + corner, sum(map(is_text, cells)) + corner, index
 
@@ -133,7 +134,7 @@ def _likely_header(rows: Sequence[Row]) -> int | None:
     return first if is_text(cells[0]) or not cells[0].strip() or is_above_names else None
 
 
-def _holds_units(cells: Sequence[str], below: Sequence[Row]) -> bool:
+def holds_units(cells: Sequence[str], below: Sequence[Row]) -> bool:
     written = {n: cell.strip() for n, cell in enumerate(cells) if cell.strip()}
     if any(is_number(cell) and cell not in ("1000", "'000") for cell in written.values()):
         return False

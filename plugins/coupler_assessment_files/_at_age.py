@@ -13,7 +13,7 @@ from coupler import InputError, note, parameter, suggest
 from coupler.tables import TableOptions, fold, read_table, remembered
 from coupler_assessment_files._assembly import QUANTITIES, Values, assembled
 from coupler_assessment_files._entries import Entry, Reading
-from coupler_assessment_files._formats import R_SUFFIXES, lowestoft_kind, read_file
+from coupler_assessment_files._formats import is_model_file, is_r, lowestoft_kind, read_file
 from coupler_assessment_files._quantities import canonical
 from coupler_assessment_files._rows import SEASON
 from coupler_assessment_files._source import Source
@@ -111,7 +111,7 @@ def _read(source: Source) -> list[tuple[int, Entry]]:
     """Each value, with the position of its season. A yearly value has the position -1."""
     assert source.file is not None
     seasons: list[int | None] = [None]
-    if source.file.suffix.lower() not in R_SUFFIXES and not lowestoft_kind(source):
+    if not is_r(source.file) and not is_model_file(source):
         column = read_table(source.file, source.table).find(*SEASON)
         if column and len(set(column.text())) > 1:
             seasons = [*sorted(set(column.integers().tolist()))]

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import attrs
 
 from coupler import InputError, note, suggest, warn
 from coupler.tables import fold
 from coupler_assessment_files._quantities import INDICES, UNITS, as_described, canonical, factor
-from coupler_assessment_files._source import Source
+from coupler_assessment_files._source import SmsLayout, Source
 
-_MOST_DOUBTS = 20
-_FOR_SOME_FILES = ("season", "assessment_year", "f_ages")
+_MOST_DOUBTS, _MOST_NAMED = 20, 30
+_FOR_SOME_FILES = ("season", "assessment_year", "f_ages", "interval")
 _UNIT_NAMES = {"t": "tonnes", "1": "single fish", "g": "grams", "mm": "millimetres"}
 
 
@@ -52,6 +52,8 @@ class Reading:
     _doubts: int = 0
     #: The names of the settings in `_FOR_SOME_FILES` that had something to act on.
     applied: set[str] = attrs.Factory(set)
+    #: The units of a format that has its own, and does not write them.
+    usual_units: dict[str, str] = attrs.Factory(dict)
     _wanted: dict[str, str] = attrs.field(init=False)
     _units: dict[str, str] = attrs.field(init=False)
 
@@ -81,6 +83,14 @@ class Reading:
         if self._doubts <= _MOST_DOUBTS:
             warn(f"{error.place}: {error.cause} {error.remedy}")
 
+    def leave_out(self, name: str, kind: str, labels: Sequence[str]) -> None:
+        """Say which columns, rows or series of a file are not understood."""
+        if labels:
+            more = f" and {len(labels) - _MOST_NAMED} more" if labels[_MOST_NAMED:] else ""
+            listed = f"{', '.join(labels[:_MOST_NAMED])}{more}"
+            self.remarks.append(f"not used: {kind} {listed}")
+            note(f"{name} has more that is not used: {kind} {listed}.")
+
     def wants(self, quantity: str) -> bool:
         return not self._wanted or quantity in self._wanted
 
@@ -109,6 +119,8 @@ class Reading:
             cause = f"{entry.quantity} cannot be {entry.value:g}."
             remedy = f"If that stands for a missing value, set table.missing to {entry.value:g}."
             return self.doubt(InputError(cause, remedy, place=entry.place))
+        if not entry.unit and entry.quantity in self.usual_units:
+            entry = attrs.evolve(entry, unit=self.usual_units[entry.quantity])
         entry = self._converted(entry)
         if not math.isfinite(entry.value):
             cause = f"{entry.quantity} is too large to be a number."
@@ -178,6 +190,8 @@ class Reading:
         for setting in _FOR_SOME_FILES:
             if getattr(self.source, setting) is not None and setting not in self.applied:
                 warn(f'"{setting}" has no effect on {name}.')
+        if self.source.sms != SmsLayout() and "sms" not in self.applied:
+            warn(f'"sms" has no effect on {name}.')
         self._check_units(present)
 
     def _check_units(self, present: set[str]) -> None:

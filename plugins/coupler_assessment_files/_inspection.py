@@ -13,34 +13,46 @@ import numpy as np
 from coupler import InputError, Inspection, warn
 from coupler.tables import Column, Table, read_table
 from coupler_assessment_files._entries import Entry, Reading
-from coupler_assessment_files._formats import R_SUFFIXES, lowestoft_kind, read_source
+from coupler_assessment_files._formats import is_model_file, is_r, read_source
 from coupler_assessment_files._quantities import UNITS
+from coupler_assessment_files._sms import is_sms
 from coupler_assessment_files._source import Source
 
-_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", *R_SUFFIXES)
 _MOST_LINES = 60
 
 
 class TableReader:
     """Tables and stock assessments, as text, Excel workbooks or R files."""
 
+    is_fallback = True  # a run reads a table whatever its name
+
     def recognises(self, path: Path) -> bool:
-        return path.suffix.lower() in _SUFFIXES
+        return path.is_file() or bool(_files_in(path))
 
     def inspect(self, paths: Sequence[Path], at: tuple[float, float, float] | None) -> Inspection:
         lines: list[str] = []
         details: dict[str, list[object]] = {"files": [], "rows": []}
-        for path in paths:
+        for path in itertools.chain.from_iterable(map(_files_in, paths)):
             try:
                 reading = read_source(Source(file=path), lenient=True)
             except InputError as error:
-                found = _as_table(path, error)
+                found = _as_table(path, error) if path in paths else _in_folder(path, error)
             else:
                 found = _as_assessment(reading)
                 details["rows"] += map(_row, reading.entries)
             lines += found.lines
             details["files"].append({"file": str(path), **found.details})
         return Inspection(lines, details)
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.is_dir() or is_sms(path):
+        return [path]
+    return sorted(one for one in path.iterdir() if one.is_file() and one.name[0] != ".")
+
+
+def _in_folder(path: Path, why: InputError) -> Inspection:
+    return Inspection([f"{path.name} is not an assessment: {why.cause}"], {"kind": "other"})
 
 
 def _as_assessment(reading: Reading) -> Inspection:
@@ -90,12 +102,12 @@ def _row(entry: Entry) -> dict[str, Any]:
 
 
 def _as_table(path: Path, why: InputError) -> Inspection:
-    if lowestoft_kind(Source(file=path)):
+    if is_model_file(Source(file=path)):
         raise why
     try:
         table = read_table(path, lenient=True)
     except InputError as error:
-        raise why if path.suffix.lower() in R_SUFFIXES else error from None
+        raise why if is_r(path) else error from None
     if why.place and ", row " in why.place:
         warn(f"{why.place}: {why.cause} {why.remedy}")
     columns = [_described(column) for column in filter(None, [table.row_names, *table.columns])]

@@ -29,26 +29,37 @@ INDICES = {
 }
 _NAMES = {
     "tsb": "tsb|tb|btouse|(t|tot|total|totalstock)?bio(masse?)?",
-    "ssb": "ssb|spawn?ing(stock)?biomass|stocksize|gydebiomasse|gytebiomasse|gytebestand",
+    "ssb": "ssb|spb|spawnbio|spawn?ing(stock)?biomass|stocksize|gy[dt]ebiomasse|gytebestand",
     "recruits": "r|recs?|recr|recruits?|recruitment|rekruttering|rekrutter",
-    "catch": "(total)?catch(es)?|yield|ctouse|fangst",
-    "landings": "(total)?landings?|landinger",
-    "discards": "discards?",
+    "catch": "(total)?catch(es)?|yield|ctouse|fangst|totcatch",
+    "landings": "(total)?land(ings?|ed)?|landinger",
+    "discards": "(total)?disc(ards?)?",
     "f": "(mean|avg|average)?(f|fbar|fishingpressure|fishingmortality)|fiskeridødelighed",
     "weight": "(mean|catch)?(weight|wt)(atage)?|wcatch|weca",
     "stock_weight": "stock(weight|wt)|wstock|west",
     "catch_n": "catchn(umbers)?|canum|catage",
-    "stock_n": "stockn(umbers)?|natage",
+    "landings_n": "landingsn(umbers)?|lanum",
+    "discards_n": "discardsn(umbers)?",
+    "landings_weight": "landings(weight|wt)",
+    "discards_weight": "discards(weight|wt)",
+    "stock_n": "stockn(umbers)?|natage|numbers(atage)?",
+    "f_before_spawning": "fbeforespawning|harvestspwn|propf|fprop",
+    "m_before_spawning": "mbeforespawning|mspwn|propm|mprop",
     "m": "m|natmort?|naturalmortality",
-    "maturity": "mat|maturity|matprop",
+    "maturity": "mat|maturity|matprop|propmat",
     "mean_length": "meanlength",
 }
 _BOUNDS = {
-    "low": "low|lo|lower|lwr",
-    "high": "high|hi|upper|upr",
+    "low": "low|lo|lower|lwr|lcl|lci",
+    "high": "high|hi|upper|upr|ucl|uci",
     "cv": "cv",
+    "sd": "sd|se|stdev|stddev",
+    "sd_log": "(sd|se)log|log(sd|se)",
     "": "mean|value|estimate|est|median|",
 }
+#: One letter is a bound only after these. HR is a harvest rate, and not a high R.
+_SHORT_BOUNDS = re.compile(r"(ssb|tsb|rec|fbar|catch)([lhu])")
+AGE_LABEL = re.compile(r"(?:age|alder|a|x)?(\d{1,2})(?:\+|plus)?")
 _AGES = re.compile(r"(?i)(?:at[\W_]*)?(?:ages?[\W_]*)?\d+\s*[-–._:]\s*\d+\+?")
 _AGE = re.compile(r"(?i)(?:at[\W_]*)?age[\W_]*(\d{1,2})(?!\d)")
 _RECRUITS_AT = re.compile(r"(?i)^(r|re[ck]\w*)\s*\((\d)\)")
@@ -59,7 +70,7 @@ _MORTALITY = re.compile(r"(weighted|mean)?(f|fbar|fishingmortality)(inwinterring
 
 @attrs.frozen
 class Meaning:
-    """What a column holds. `bound` is low, high, cv, or "" for the value itself."""
+    """What a column holds. `bound` is low, high, cv, sd, sd_log, or "" for the value itself."""
 
     quantity: str
     bound: str
@@ -72,14 +83,30 @@ def meaning(name: str, unit: str = "") -> Meaning | None:
     name = _RECRUITS_AT.sub(r"\1 age \2", name)
     age = _AGE.search(_AGES.sub("", f"{name} {unit}"))
     unit = _AGE.sub("", _AGES.sub("", unit)).strip(" ,;")
-    if re.fullmatch("|".join(_BOUNDS.values()), fold(unit)) and fold(unit):
+    is_count = fold(unit) == "numbers" and fold(name) in ("stock", "catch", "landings", "discards")
+    if is_count or (fold(unit) and re.fullmatch("|".join(_BOUNDS.values()), fold(unit))):
         name, unit = f"{name} {unit}", ""
     word = fold(_AGE.sub("", _AGES.sub("", name)))
+    if short := _SHORT_BOUNDS.fullmatch(word):
+        word = short[1] + ("low" if short[2] == "l" else "high")
     for quantity, names in _NAMES.items():
         for bound, marks in _BOUNDS.items():
             if re.fullmatch(f"({marks})({names})|({names})({marks})", word):
                 return Meaning(quantity, bound, unit, int(age[1]) if age else None)
     return None
+
+
+def bare_bound(name: str) -> str | None:
+    """The bound in a header such as "Low" or R's "High.1", which names no quantity."""
+    word = fold(name).rstrip("0123456789")
+    return next((b for b, marks in _BOUNDS.items() if b and re.fullmatch(marks, word)), None)
+
+
+def row_meaning(written: str) -> Meaning:
+    """A name that is not that of a known quantity is kept as it is written."""
+    name, _, unit = written.partition("(")
+    meant = meaning(name, unit.rstrip(") "))
+    return meant if meant and not meant.bound else Meaning(written, "", "")
 
 
 def canonical(name: str) -> str:

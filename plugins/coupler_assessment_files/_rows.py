@@ -49,6 +49,8 @@ def stock_column(table: Table, reading: Reading) -> Column | None:
     """A file may name both a stock and its areas, and then the one that varies is meant."""
     found = [table.find(*STOCK), table.find(*AREA), table.find("species")]
     columns = [column for column in found if column]
+    if (numbered := table.find("Species.n")) and len(set(numbered.text())) > 1:  # as SMS has it
+        columns.append(numbered)
     if found[0] and "stock" in map(fold, reading.source.table.columns):
         return found[0]
     values = [set(map(fold, column.text(missing=True))) for column in columns]

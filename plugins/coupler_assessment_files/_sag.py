@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import datetime
 import hashlib
 import http.client
 import json
@@ -26,15 +27,18 @@ from coupler_assessment_files._tables import read_assessment_table
 
 Record = dict[str, Any]
 _LARGEST_REPLY = 50e6  # bytes; a summary is some tens of thousands
+_FIRST_YEAR = 2014
 _FIRST_PAUSE = 0.5  # seconds, doubled at each retry
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 
 
 def read_service(reading: Reading) -> None:
-    source = reading.source
-    year, key = _assessment(source.service, reading.stock, source.assessment_year)
+    source, service = reading.source, reading.source.service
+    year, key = _assessment(service, reading.stock, source.assessment_year)
     reading.applied.add("assessment_year")
-    records = _fetch(source.service, "SummaryTable", {"assessmentKey": key}, _summary_lines)
+    # SummaryTable would be shorter, but it has no unit of recruitment.
+    url = _address(service, "StockDownload", {"assessmentKey": key})
+    records = _kept(service, url, lambda: _retried(service, url, _rows))
     note(f"{reading.stock}: ICES Stock Assessment Graphs, assessment {key} of {year}.")
     # A reply has the columns of the database's export, so it is read as one.
     with tempfile.TemporaryDirectory() as folder:
@@ -49,19 +53,28 @@ def read_service(reading: Reading) -> None:
 
 
 def _assessment(service: Service, stock: str, year: int | str | None) -> tuple[int, int]:
-    """The year and key of the stock's assessment for advice: the latest, unless one is asked."""
+    """The year and key of the published assessment for advice: the latest, unless one is asked."""
 
-    def assessments(reply: Any) -> list[tuple[int, int]]:
-        found = {
-            (int(record["assessmentyear"]), int(record["assessmentkey"]))
+    def assessments(reply: Any) -> list[list[int]]:
+        return [
+            [int(record["assessmentyear"]), int(record["assessmentkey"])]
             for record in map(_folded, reply)
             if fold(str(record.get("stockkeylabel") or record.get("fishstock"))) == fold(stock)
             and fold(record.get("purpose") or "advice") == "advice"
-        }
-        return sorted(one for one in found if not isinstance(year, int) or one[0] == year)
+            and fold(record.get("status", "published") or "") == "published"
+        ]
 
-    query = {"year": year if isinstance(year, int) else 0, "fishStock": stock}  # 0 is all years
-    *older, latest = _fetch(service, "StockList", query, assessments)
+    def newest() -> list[list[int]]:
+        # The service is asked for one year at a time, as icesSAG asks it.
+        latest_first = range(datetime.date.today().year, _FIRST_YEAR - 1, -1)
+        for one in [year] if isinstance(year, int) else latest_first:
+            url = _address(service, "StockList", {"year": one, "fishStock": stock})
+            if found := {key for made, key in _retried(service, url, assessments) if made == one}:
+                return [[one, key] for key in sorted(found)]
+        return []
+
+    when = f" in {year}" if isinstance(year, int) else ""
+    *older, latest = _kept(service, f"{service.address} for {stock}{when}", newest)
     if rivals := [str(key) for made, key in older if made == latest[0]]:
         raise InputError(
             f"{stock} has several assessments in {latest[0]}: {', '.join(rivals)} and {latest[1]}.",
@@ -75,39 +88,37 @@ def _folded(record: Record) -> Record:
     return {fold(name): value for name, value in record.items()}
 
 
-def _summary_lines(reply: Any) -> list[Record]:
-    """Each year's line, with the units and descriptions that the reply gives once for all."""
-    summary = _folded(reply[0] if isinstance(reply, list) and len(reply) == 1 else reply or {})
-    words = ("unit", "description", "recruitmentage", "confidenceinterval")
-    shared = {name: value for name, value in summary.items() if any(w in name for w in words)}
-    return [shared | _folded(line) for line in summary.get("lines") or ()]
+def _rows(reply: Any) -> list[Record]:
+    rows = [_folded(record) for record in reply]
+    return [row for row in rows if row["year"]]
 
 
-def _fetch(
-    service: Service, method: str, query: Record, understand: Callable[[Any], list[Any]]
-) -> list[Any]:
-    """What a reply holds. Only replies that hold something are kept."""
-    url = f"{service.address.rstrip('/')}/{method}?{urllib.parse.urlencode(query)}"
-    name = hashlib.sha256(url.encode()).hexdigest()[:32]
+def _address(service: Service, method: str, query: Record) -> str:
+    return f"{service.address.rstrip('/')}/{method}?{urllib.parse.urlencode(query)}"
+
+
+def _kept(service: Service, asked: str, ask: Callable[[], list[Any]]) -> list[Any]:
+    """An answer from the cache or the service. Only answers that hold something are kept."""
+    name = hashlib.sha256(asked.encode()).hexdigest()[:32]
     path = cache_folder() / "plugins" / "sag" / f"{name}.json"
     try:
-        kept, days = _content(path.read_bytes(), understand), _days_old(path)
-    except (OSError, _Failure):
+        kept, days = list(json.loads(path.read_bytes())), _days_old(path)
+    except (OSError, ValueError, TypeError):
         kept, days = [], 0.0
     if kept and days < service.keep_days:
         return kept
     try:
-        raw, found = _retried(service, url, understand)
+        found = ask()
     except _Failure as failure:
         if kept:
-            warn(f"{url} {failure}, so its reply from {days:.0f} days ago is used.")
+            warn(f"{asked} {failure}, so its reply from {days:.0f} days ago is used.")
             return kept
         remedy = 'Try again later, or export the stock from the database and name it in "file".'
-        raise InputError(f"{url} {failure}.", remedy, parameter="sag") from None
+        raise InputError(f"{asked} {failure}.", remedy, parameter="sag") from None
     if not found:
-        remedy = 'Check the stock code and "assessment_year".'
-        raise InputError(f"{url} has no assessment to give.", remedy, parameter="sag")
-    _keep(path, raw)
+        remedy = 'Check the stock code and "assessment_year". Only published ones are taken.'
+        raise InputError(f"{asked} has no assessment to give.", remedy, parameter="sag")
+    _keep(path, json.dumps(found).encode())
     return found
 
 
@@ -131,14 +142,11 @@ class _Failure(Exception):
         self.may_pass = may_pass
 
 
-def _retried(
-    service: Service, url: str, understand: Callable[[object], list[object]]
-) -> tuple[bytes, list[object]]:
+def _retried(service: Service, url: str, understand: Callable[[object], list[Any]]) -> list[Any]:
     tries = 0
     while True:
         try:
-            raw = _download(url, service.timeout)
-            return raw, _content(raw, understand)
+            return _content(_download(url, service.timeout), understand)
         except _Failure as failure:
             if tries == service.retries or not failure.may_pass:
                 raise

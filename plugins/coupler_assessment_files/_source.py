@@ -32,10 +32,22 @@ class Service:
 
 
 @attrs.frozen
+class SmsLayout:
+    """What the input files of SMS do not say themselves."""
+
+    first_year: int | None = parameter(None, "Year of the first row; by default from its comment")
+    seasons: int | None = parameter(None, "Rows a year; by default from comments", range=(1, 12))
+    first_age: int = parameter(0, "Age of the first column", range=(0, None))
+    fleet_ages: tuple[int, ...] = parameter(
+        (), "The first age of each fleet in fleet_catch.in", range=(0, None)
+    )
+
+
+@attrs.frozen
 class Source:
     """One file, or one stock of the web service, and what to take from it."""
 
-    file: Path | None = parameter(None, "A table, an FLStock, or a Lowestoft or SAM file")
+    file: Path | None = parameter(None, "A table, an FLStock, or an assessment model's file")
     sag: str | None = parameter(None, "Stock to fetch from the ICES SAG service, such as san.sa.1r")
     stocks: tuple[str, ...] | dict[str, str] = parameter(
         (), "The stocks to take, as a list or as {stock: area}; all by default"
@@ -62,6 +74,10 @@ class Source:
     credit: str | None = parameter(None, "Who made the assessment, for the report")
     table: TableOptions = parameter(TableOptions(), "How to read the file")
     service: Service = parameter(Service(), "How to reach the SAG service")
+    interval: float | None = parameter(
+        None, "Probability between the low and high values, such as 0.9", range=(0.5, 0.999)
+    )
+    sms: SmsLayout = parameter(SmsLayout(), "The years and ages of SMS's input files")
 
     def __attrs_post_init__(self) -> None:
         if (self.file is None) == (self.sag is None):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 import statistics
@@ -13,7 +14,7 @@ import numpy as np
 from coupler import note
 from coupler.tables import Column, Table, conversion, fold
 from coupler_assessment_files._entries import Entry, Reading
-from coupler_assessment_files._quantities import INDICES, UNITS, Meaning, meaning
+from coupler_assessment_files._quantities import INDICES, UNITS, Meaning, bare_bound, meaning
 from coupler_assessment_files._rows import AGE, AREA, SEASON, STOCK, YEAR, Rows
 from coupler_interfaces import Array
 
@@ -31,6 +32,7 @@ _DESCRIPTIONS = {
     "recruits": "RecruitmentDescription",
     "f": "FishingPressureDescription",
 }
+_ABOUT = ("unit", "AssessmentYear", "Purpose", "RecruitmentAge", "ConfidenceIntervalDefinition")
 _LABELS = {*YEAR, *STOCK, *AREA, *AGE, *SEASON, "species", "quantity", "value", "assessmentyear"}
 
 Columns = dict[tuple[str, str, int | None], list[tuple[Column, Meaning]]]
@@ -49,17 +51,37 @@ def quantity_columns(table: Table, reading: Reading, labels: set[str]) -> Column
     settled = {quantity for quantity, bound, _ in chosen if not bound}
     taken = labels | {candidates[0][0].header for candidates in chosen.values()}
     columns: Columns = {}
+    known: Meaning | None = None
     for column in table.columns:
-        known = meaning(column.name, column.unit)
+        # SAM writes a bare Low and High after each quantity.
+        if known and (bound := bare_bound(column.name)):
+            known = attrs.evolve(known, bound=bound, unit=column.unit)
+        else:
+            known = meaning(column.name, column.unit)
         if known and known.quantity not in settled and column.header not in taken:
             age = None if known.quantity == "recruits" else known.age
             columns.setdefault((known.quantity, known.bound, age), []).append((column, known))
     return columns | chosen
 
 
+def _not_understood(rows: Rows, columns: Columns) -> list[str]:
+    used = rows.labels | {
+        column.header
+        for (quantity, _, age), candidates in columns.items()
+        for column, _ in candidates
+        if (quantity, "", age) in columns
+    }
+    about = [*_DESCRIPTIONS.values(), *itertools.chain(*_UNIT_COLUMNS.values()), *_ABOUT]
+    about += [f"{key[0]}_{word}" for key in columns for word in ("unit", "description")]
+    known = set(map(fold, about))
+    unused = (c for c in rows.table.columns if c.header not in used and fold(c.header) not in known)
+    return [column.label for column in unused]
+
+
 def read_summary(rows: Rows, reading: Reading) -> Iterator[tuple[int, Entry]]:
     """Each value, with the index of its row."""
     columns = quantity_columns(rows.table, reading, rows.labels)
+    reading.leave_out(rows.table.name, "column", _not_understood(rows, columns))
     catches: set[int] = set()
     for quantity, _, age in sorted((key for key in columns if not key[1]), key=lambda key: key[0]):
         stands_for = {"landings": "catch", "ssb": "tsb"}.get(quantity, quantity)
@@ -156,11 +178,39 @@ class _Series:
             return column.numbers(missing=True) / (100 if meant.unit == "%" else 1)
 
         cv, low, high = bound("cv"), bound("low"), bound("high")
+        with np.errstate(all="ignore"):
+            cv = np.where(np.isnan(cv), np.sqrt(np.expm1(bound("sd_log") ** 2)), cv)
+            cv = np.where(np.isnan(cv), bound("sd") * self._scale_of_sd() / values, cv)
         if not np.isnan(low + high).all():
-            widths = [half_width(word) for word in self._words("ConfidenceIntervalDefinition")]
-            cv = np.where(np.isnan(cv), interval_cv(values, low, high, np.array(widths)), cv)
+            cv = np.where(np.isnan(cv), interval_cv(values, low, high, self._half_widths()), cv)
         cvs: list[float] = np.where(np.isfinite(cv) & (cv > 0), cv, np.nan).tolist()
         return cvs
+
+    def _scale_of_sd(self) -> float:
+        if (self.quantity, "sd", self.age) not in self.columns:
+            return 1.0
+        own, of_value = self._column("sd")[1].unit, self._column("")[1].unit
+        return (conversion(own, of_value) or math.nan) if own else 1.0
+
+    def _half_widths(self) -> Array:
+        if (share := self.reading.source.interval) is not None:
+            self.reading.applied.add("interval")
+            return np.full(len(self.rows.table), statistics.NormalDist().inv_cdf(0.5 + share / 2))
+        stated = self._words("ConfidenceIntervalDefinition")
+        pairs = list(zip(self.rows.stocks, stated, strict=True))
+        # ICES gives 90% for sandeel, and 95% for nearly every other stock.
+        usual = {
+            stock: "90%" if re.match(r"(?i)san[._-](sa|ns)", stock) else "95%"
+            for stock, word in pairs
+            if not word
+        }
+        for level in sorted(set(usual.values())):
+            note(
+                f"{self.rows.table.name}: intervals without a stated level are taken as {level}, "
+                'unless "interval" says otherwise.'
+            )
+        widths = {word: half_width(word) for word in {*stated, *usual.values()}}
+        return np.array([widths[word or usual[stock]] for stock, word in pairs])
 
 
 def half_width(definition: str) -> float:

@@ -4,19 +4,26 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import attrs
 
-from coupler import InputError, note
+from coupler import InputError
 from coupler.tables import Column, Table, fold
 from coupler_assessment_files._entries import Entry, Reading
 from coupler_assessment_files._flr import read_long_form
-from coupler_assessment_files._quantities import Meaning, canonical, factor, meaning, unit_in_title
+from coupler_assessment_files._quantities import (
+    AGE_LABEL,
+    canonical,
+    factor,
+    row_meaning,
+    unit_in_title,
+)
 from coupler_assessment_files._rows import Rows, label_rows
+from coupler_assessment_files._seasons import yearly
 from coupler_assessment_files._summaries import quantity_columns, read_summary
+from coupler_assessment_files._years_across import read_years_across, year_columns
 
-_AGE_HEADER = re.compile(r"(?:age|alder|a|x)?(\d{1,2})(?:\+|plus)?")
 _TAF_NAMES = {
     "catage": "catch_n",
     "natage": "stock_n",
@@ -28,19 +35,36 @@ _TAF_NAMES = {
     "survey": "index",
 }
 _NEVER_BY_AGE = ("tsb", "ssb", "recruits", "catch", "landings", "discards")
-_ADD_UP = ("catch", "landings", "discards", "catch_n", "f", "m")
-_AT_START = ("tsb", "ssb", "stock_n", "stock_weight", "maturity")
+#: SMS's summaries state no units.
+_SMS_UNITS = {"recruits": "thousands", "ssb": "t", "tsb": "t", "catch": "t"}
 
 
 def read_assessment_table(table: Table, reading: Reading) -> None:
     reading.remarks += table.remarks
     if table.find("slot") and table.find("data"):
         return read_long_form(table, reading)
-    rows = label_rows(table, reading)
-    entries = _shaped(rows, reading)
-    for entry in _yearly(entries, rows, reading) if rows.seasons else (e for _, e in entries):
+    if table.find("Species.n") and table.find("SOP"):
+        reading.remarks.append("a summary of SMS, in tonnes and thousands")
+        reading.usual_units = _SMS_UNITS
+    for entry in _entries(table, reading):
         reading.add(entry)
     _refuse_unit_in_title(table, reading)
+
+
+def _entries(table: Table, reading: Reading) -> Iterator[Entry]:
+    if year_columns(table):
+        return read_years_across(table, reading.source.holds or _named_by_file(reading), reading)
+    rows = label_rows(table, reading)
+    entries, seasons = _shaped(rows, reading), rows.seasons
+    if not seasons:
+        return (entry for _, entry in entries)
+    return yearly(((seasons[n], e) for n, e in entries), sorted(set(seasons)), table.name, reading)
+
+
+def _named_by_file(reading: Reading) -> str | None:
+    """The quantity at age that a file's name stands for."""
+    words = re.split(r"[\W_]", reading.stock.lower())
+    return next((_TAF_NAMES[word] for word in words if word in _TAF_NAMES), None)
 
 
 def _refuse_unit_in_title(table: Table, reading: Reading) -> None:
@@ -62,9 +86,8 @@ def _shaped(rows: Rows, reading: Reading) -> Iterator[tuple[int, Entry]]:
         return _long(rows, reading, names, values)
     if not holds and quantity_columns(table, reading, rows.labels):
         return read_summary(rows, reading)
-    ages = {int(m[1]): c for c in others if (m := _AGE_HEADER.fullmatch(fold(c.name)))}
-    words = re.split(r"[\W_]", reading.stock.lower())
-    holds = holds or next((_TAF_NAMES[w] for w in words if w in _TAF_NAMES and ages), None)
+    ages = {int(m[1]): c for c in others if (m := AGE_LABEL.fullmatch(fold(c.name)))}
+    holds = holds or (_named_by_file(reading) if ages else None)
     if holds is None:
         headers = ", ".join(column.label for column in others[:30])
         raise table.error(
@@ -96,8 +119,12 @@ def _long(
     table = rows.table
     reading.remarks.append(f"a row for each value, in column {values.label}")
     written = names.text().tolist() if names else [reading.source.holds or ""] * len(table)
-    meanings = {name: _row_meaning(name) for name in set(written)}
+    meanings = {name: row_meaning(name) for name in set(written)}
     unit_column, cv_column = table.find("unit", "units"), table.find("cv")
+    used = rows.labels | {c.header for c in (names, values, unit_column, cv_column) if c}
+    reading.leave_out(
+        table.name, "column", [c.label for c in table.columns if c.header not in used]
+    )
     units = unit_column.text(missing=True).tolist() if unit_column else [""] * len(table)
     cvs = cv_column.numbers(missing=True, range=(0, None)) if cv_column else [math.nan] * len(table)
     for n, entry in _cells(rows, values, ""):
@@ -108,23 +135,16 @@ def _long(
         yield n, attrs.evolve(entry, quantity=quantity, age=age, unit=unit, cv=float(cvs[n]))
 
 
-def _row_meaning(written: str) -> Meaning:
-    """A name that is not that of a known quantity is kept as it is written."""
-    name, _, unit = written.partition("(")
-    meant = meaning(name, unit.rstrip(") "))
-    return meant if meant and not meant.bound else Meaning(written, "", "")
-
-
 def _across_ages(
     rows: Rows, reading: Reading, quantity: str, columns: list[Column]
 ) -> Iterator[tuple[int, Entry]]:
     reading.remarks.append(f"{quantity}, with a column for each age")
     for column in columns:
-        if age := _AGE_HEADER.fullmatch(fold(column.name)):
+        if age := AGE_LABEL.fullmatch(fold(column.name)):
             for n, entry in _cells(rows, column, quantity):
                 yield n, attrs.evolve(entry, age=int(age[1]))
-        else:
-            note(f"{rows.table.name}: column {column.label} is not an age, and is not used.")
+    others = [column.label for column in columns if not AGE_LABEL.fullmatch(fold(column.name))]
+    reading.leave_out(rows.table.name, "column", others)
 
 
 def _across_stocks(
@@ -136,32 +156,3 @@ def _across_stocks(
         if column.name in stocks:
             for n, entry in _cells(rows, column, quantity):
                 yield n, attrs.evolve(entry, stock=column.name)
-
-
-def _yearly(entries: Iterable[tuple[int, Entry]], rows: Rows, reading: Reading) -> Iterator[Entry]:
-    """One value a year from several seasons: catches and mortalities add up, and stocks do not."""
-    assert rows.seasons is not None
-    seasons = sorted(set(rows.seasons))
-    years: dict[object, dict[int, Entry]] = {}
-    for n, entry in entries:
-        if reading.wants(entry.quantity):
-            first = years.setdefault(entry.key, {}).setdefault(rows.seasons[n], entry)
-            if first is not entry:
-                cause = f"{entry.subject} is given twice for one season, first at {first.place}."
-                remedy = "Leave one out with table.skip_rows."
-                reading.doubt(InputError(cause, remedy, place=entry.place))
-    for year in years.values():
-        entry = year[min(year)]
-        if entry.quantity in _ADD_UP:
-            note(f"{rows.table.name}: {entry.quantity} is summed over years with every season.")
-            total = sum(year[s].value if s in year else math.nan for s in seasons)
-            lowest = min(part.value for part in year.values())  # a sum must not hide a negative
-            yield attrs.evolve(entry, value=lowest if lowest < 0 else total, cv=math.nan)
-            continue
-        if entry.quantity in _AT_START:
-            note(f"{rows.table.name}: {entry.quantity} is that of the first season.")
-        else:
-            cause = f"{entry.quantity} is given for each of {len(seasons)} seasons."
-            reading.doubt(InputError(cause, 'Choose one in "season".', place=rows.table.name))
-        if seasons[0] in year:
-            yield entry

@@ -1,5 +1,11 @@
-"""The ICES SAG web service, played by a server on the loopback interface."""
+"""The ICES SAG web service, played by a server on the loopback interface.
 
+The methods, and the fields of StockList, are those that icesSAG uses (R/StockList.R,
+R/findAssessmentKey.R and R/StockDownload.R). A row of StockDownload has the columns of the
+database's export, StockAssessmentGraphs.csv. No recorded reply was at hand.
+"""
+
+import datetime
 import http.server
 import json
 import threading
@@ -11,13 +17,16 @@ import coupler
 from coupler import InputError
 from coupler_assessment_files import AssessmentTable, _sag
 
+NOW = datetime.date.today().year
+FIELDS = ("AssessmentKey", "StockKeyLabel", "AssessmentYear", "Purpose", "Status")
 STOCKS = [
-    {"AssessmentKey": key, "StockKeyLabel": stock, "AssessmentYear": year, "Purpose": purpose}
-    for key, stock, year, purpose in [
-        (1, "san.sa.1r", 2021, "Advice"),
-        (2, "san.sa.1r", 2022, "Advice"),
-        (3, "san.sa.1r", 2022, "Replaced"),
-        (4, "san.sa.1rb", 2023, "Advice"),
+    dict(zip(FIELDS, values, strict=True))
+    for values in [
+        (1, "san.sa.1r", NOW - 2, "Advice", "Published"),
+        (2, "san.sa.1r", NOW - 1, "Advice", "Published"),
+        (3, "san.sa.1r", NOW - 1, "Replaced", "Published"),
+        (4, "san.sa.2r", NOW, "Advice", "Published"),
+        (5, "san.sa.1r", NOW, "Advice", "Not Published"),
     ]
 ]
 VALUES = {
@@ -48,14 +57,19 @@ class Handler(http.server.BaseHTTPRequestHandler):
 
     def reply(self):
         address = urllib.parse.urlsplit(self.path)
+        query = dict(urllib.parse.parse_qsl(address.query))
         if address.path == "/api/StockList":
-            return STOCKS
-        key = int(urllib.parse.parse_qs(address.query)["assessmentKey"][0])
-        line = {"Year": 1990, "Recruitment": 5, "SSB": 100 * key, "TBiomass": 900.125, "F": 0.5}
-        return {
-            "UnitOfRecruitment": "thousands",
-            "Lines": [line | {"Catches": None, "Landings": 40}],
-        }
+            return [one for one in STOCKS if one["AssessmentYear"] == int(query["year"])]
+        assert address.path == "/api/StockDownload"
+        size = 100 * int(query["assessmentKey"])
+        return [
+            {"Year": 1990, "Recruitment": "5", "UnitOfRecruitment": "thousands"}
+            | {"Low_StockSize": size / 2, "StockSize": size, "High_StockSize": size * 2}
+            | {"StockSizeDescription": "SSB", "StockSizeUnits": "tonnes", "TBiomass": 900.125}
+            | {"FishingPressure": 0.5, "FishingPressureDescription": "F"}
+            | {"Catches": None, "Landings": 40, "CatchesLadingsUnits": "tonnes"}
+            | {"ConfidenceIntervalDefinition": "90%"}
+        ]
 
     def log_message(self, *arguments):
         pass
@@ -87,15 +101,22 @@ def test_the_latest_advice_is_fetched_once(observe, server, spelling):
     server.spelling = spelling
     assert observe(**server.settings()) == observe(**server.settings()) == VALUES
     assert server.asked == [
-        "/api/StockList?year=0&fishStock=san.sa.1r",
-        "/api/SummaryTable?assessmentKey=2",
+        f"/api/StockList?year={NOW}&fishStock=san.sa.1r",
+        f"/api/StockList?year={NOW - 1}&fishStock=san.sa.1r",
+        "/api/StockDownload?assessmentKey=2",
     ]
     assert not coupler.build(AssessmentTable, **server.settings()).cacheable
 
 
+def test_the_interval_is_that_of_the_reply(observe, server):
+    """Half to double is 1.645 deviations each way: sqrt(exp((ln 2 / 1.645)²) - 1)."""
+    cvs = observe(field="cv", **server.settings())
+    assert cvs == pytest.approx({("1", "ssb", 1990): 0.4408}, abs=1e-4)
+
+
 def test_an_earlier_assessment_can_be_asked_for(observe, server):
     """Its key is looked up by year."""
-    assert observe(**server.settings(), assessment_year=2021)["1", "ssb", 1990] == 100
+    assert observe(**server.settings(), assessment_year=NOW - 2)["1", "ssb", 1990] == 100
 
 
 @pytest.mark.parametrize("fault", [503, b"", b"<html>busy</html>", "cut"])
@@ -112,8 +133,8 @@ def test_a_passing_failure_is_tried_again(observe, server, fault):
         ([404], "answered with the error 404"),
         ([b""] * 3, "gave an empty reply"),
         ([b'{"message": "no"}'] * 3, "gave an unexpected reply"),
-        ([b"[]"], "has no assessment to give"),
-        ([None, b'{"Lines": []}'], "has no assessment to give"),
+        ([b"[]"] * (NOW - 2013), "has no assessment to give"),
+        ([None, None, b"[]"], "has no assessment to give"),
     ],
 )
 def test_a_lasting_failure_is_an_error_and_is_not_kept(observe, server, faults, message):
