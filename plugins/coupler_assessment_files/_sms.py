@@ -131,10 +131,6 @@ def _entries(
 ) -> Iterator[tuple[int, Entry]]:
     quantity, unit = _FILES[kind]
     years, spare = divmod(len(rows), seasons)
-    if spare:
-        cause = f"the {len(rows)} rows are not whole years of {seasons} seasons."
-        remedy = 'Add the missing row, or check "sms.seasons".'
-        reading.doubt(InputError(cause, remedy, place=rows[-1].place))
     width = 1 if kind == "effort" else len(rows[0].values)
     differing = []
     for n, row in enumerate(rows[: years * seasons]):
@@ -148,6 +144,13 @@ def _entries(
         for age, value in zip(ages, row.values, strict=False):
             entry = Entry(reading.stock, first + year, age, quantity, value, row.place, unit)
             yield season + 1, entry if value >= 0 else attrs.evolve(entry, value=math.nan)
+    if spare:
+        cause = f"the {len(rows)} rows are not whole years of {seasons} seasons."
+        if differing or rows[-1].year != first + years:
+            remedy = 'Add the missing row, or check "sms.seasons".'
+            reading.doubt(InputError(cause, remedy, place=rows[-1].place))
+        else:
+            warn(f"{rows[-1].place}: {cause} {first + years} is left out.")
     if 2 * len(differing) > len(rows) and not reading.source.sms.first_year:
         remedy = 'Correct the file, or set "sms.first_year" to go by position.'
         reading.doubt(InputError(differing[0], remedy, place=reading.source.name))

@@ -43,7 +43,7 @@ def test_a_file_without_comments_takes_its_years_from_its_neighbours(observe, sm
 
 def test_a_lost_row_is_refused(observe, saved):
     with pytest.raises(InputError, match="not whole years"):
-        observe(file=saved(SMS["canum.in"].replace("0 5 # 1 1991\n", ""), "canum.in"))
+        observe(file=saved(SMS["canum.in"].replace("8 10 # 2 1990\n", ""), "canum.in"))
 
 
 def test_fleets_need_their_first_ages(observe, sms):
