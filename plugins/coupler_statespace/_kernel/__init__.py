@@ -1,0 +1,1 @@
+"""The compiled Laplace approximation. Importing any module here loads numba."""
