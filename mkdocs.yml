@@ -29,6 +29,7 @@ nav:
       - models/survey.md
       - models/harvest-rules.md
       - models/closed-loop.md
+      - models/state-space.md
       - models/size-spectrum.md
       - models/lemans.md
       - models/ecosim.md

@@ -143,8 +143,8 @@ def _scale(title: str, quantity: str) -> float:
         return 1.0
     words = r"kg|g|(?:kilo)?gram(?:me)?s?|tonnes" if is_weight else "thousands|millions|billions"
     named = re.search(rf"\b({words})\b", title.lower())
-    factor = conversion(named[1], "kg" if is_weight else "thousands") if named else None
-    return factor or 1.0
+    factor = conversion(named[1], "g" if is_weight else "1") if named else None
+    return factor / 1000 if factor else 1.0
 
 
 def _grid(file: LowestoftFile, quantity: str) -> Grid:
