@@ -82,7 +82,7 @@ class ModelSettings:
         fleets = dict(other.fleets)
         for name, fleet in self.fleets.items():
             fleets[name] = attrs.evolve(fleets.get(name, fleet), **_given(fleet))
-        return attrs.evolve(other, **(_given(self) | {"fleets": fleets}))
+        return attrs.evolve(attrs.evolve(other, **_given(self)), fleets=fleets)
 
     def applied(self, model: Model, data: Data) -> Model:
         ages, names = data.ages, [fleet.name for fleet in data.fleets]
