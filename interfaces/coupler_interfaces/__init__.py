@@ -1,6 +1,7 @@
 """The contracts that components exchange, and the calendar that they share."""
 
 from coupler_interfaces._ages import Assessment, AtAge, CatchAtAge, EstimateAtAge, ReferencePoints
+from coupler_interfaces._archive import AssessmentArchive
 from coupler_interfaces._calendar import Day, Month, MonthDay, Period, Quarter, Season, Year
 from coupler_interfaces._contract import Contract, Memory, contract
 from coupler_interfaces._ensemble import EnsembleState, Parameters
@@ -30,6 +31,7 @@ __all__ = [
     "Advice",
     "Array",
     "Assessment",
+    "AssessmentArchive",
     "AtAge",
     "Biomass",
     "CatchAtAge",

@@ -154,8 +154,6 @@ class CatchAtAge(AtAge):
     the year has been fished, so whatever feeds a rule reads it with `Link(lag=1)`.
     """
 
-    recorded = False
-
     fleet: Array = variable("fleet", "Name of the fleet", dtype=str)
     catch_numbers: Array = variable("member fleet age", "Fish caught in the year", range=_POSITIVE)
 

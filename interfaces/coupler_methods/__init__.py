@@ -7,6 +7,7 @@ from coupler_methods._community import by_name, check_stocks_fished, positions, 
 from coupler_methods._fishing import UNEVEN_EFFORT, check_fishing
 from coupler_methods._multipliers import read_multipliers
 from coupler_methods._noise import Deviations, lognormal, persisting
+from coupler_methods._options import CatchOption, catch_options
 from coupler_methods._recruitment import (
     Curve,
     RecruitmentFits,
@@ -17,20 +18,26 @@ from coupler_methods._recruitment import (
     stock_and_recruits,
 )
 from coupler_methods._scaling import ratio, scaling_factor
+from coupler_methods._scoring import BASELINES, Forecast, calibrated, scores
 
 __all__ = [
+    "BASELINES",
     "UNEVEN_EFFORT",
     "ByArea",
     "Catch",
+    "CatchOption",
     "Curve",
     "Deviations",
     "Fished",
+    "Forecast",
     "RecruitmentFits",
     "Schedule",
     "SolvedF",
     "assessment_errors",
     "by_area",
     "by_name",
+    "calibrated",
+    "catch_options",
     "check_by_area",
     "check_fishing",
     "check_stocks_fished",
@@ -46,6 +53,7 @@ __all__ = [
     "ratio",
     "read_multipliers",
     "scaling_factor",
+    "scores",
     "stock_and_recruits",
     "stocks_fished",
     "warn_of_shortfall",

@@ -8,7 +8,7 @@ from typing import Literal, Self
 import attrs
 import numpy as np
 
-from coupler import InputError
+from coupler import InputError, Years
 from coupler_interfaces import Array, Assessment
 
 #: The name of a stock-recruit curve.
@@ -95,13 +95,17 @@ class RecruitmentFits:
         return np.asarray(self.a * shape)
 
 
-def stock_and_recruits(assessment: Assessment) -> tuple[Array, Array, Array]:
+def stock_and_recruits(
+    assessment: Assessment, year_classes: Years | None = None
+) -> tuple[Array, Array, Array]:
     """Pair each year's SSB with the recruits that it gave.
 
     Parameters
     ----------
     assessment
         The assessment. Pairs with no spawners or no recruits are left out.
+    year_classes
+        The years of spawning to keep, or a count of the latest. By default all are kept.
 
     Returns
     -------
@@ -111,6 +115,9 @@ def stock_and_recruits(assessment: Assessment) -> tuple[Array, Array, Array]:
     recruits = assessment.numbers[assessment.age[0] :, 0]
     years, ssb = assessment.year[: len(recruits)], assessment.ssb[: len(recruits)]
     usable = (ssb > 0) & (recruits > 0)
+    if year_classes:
+        first = year_classes.first or years.max(initial=0) + 1 - year_classes.count
+        usable &= (years >= first) & (years < first + year_classes.count)
     return years[usable], ssb[usable], recruits[usable]
 
 

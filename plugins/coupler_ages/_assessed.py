@@ -54,8 +54,8 @@ class Assessed(Memory):
 class AgeObserver:
     """Stand in for an assessment: give the numbers at age of a past year, with noise and bias.
 
-    F errs the other way, since the catch is known. Before the stock has run, the real assessment's
-    years are given as they are.
+    F errs the other way, since the catch is known. If the first estimate is of the last assessed
+    year, or of a year before the stock ran, the real assessment is given.
     """
 
     independent_members: ClassVar[bool] = True
@@ -81,9 +81,10 @@ class AgeObserver:
         known = assessment.until(max(year, assessment.year[0]))
         if last is not None:
             error = self.autocorrelation * last.error + np.sqrt(1 - self.autocorrelation**2) * error
-        if (truth := stock["truth"]) is None:
+        truth = stock["truth"]
+        if truth is None or (last is None and year == assessment.year[-1]):
             if year > assessment.year[-1]:
-                remedy = 'Add "record: true" to the stock, and run it in that year.'
+                remedy = "Run the stock in that year, in an earlier phase."
                 raise InputError(f"the stock's catch at age of {year} is not known.", remedy)
             year, factor = min(int(known.year[-1]), now.year), np.ones(random.members)
             fields = {name: _last_row(known, name) for name in AtAge.variables()}

@@ -69,11 +69,7 @@ class Recruitment:
             raise InputError("no curve is named.", 'Name one, or "resampled".', parameter="curves")
 
     def fitted(self, assessment: Assessment, random: Random) -> Recruits:
-        years, ssb, recruits = stock_and_recruits(assessment)
-        if chosen := self.year_classes:
-            first = chosen.first or years.max(initial=0) + 1 - chosen.count
-            kept = (years >= first) & (years < first + chosen.count)
-            years, ssb, recruits = years[kept], ssb[kept], recruits[kept]
+        years, ssb, recruits = stock_and_recruits(assessment, self.year_classes)
         if len(years) < 3:
             cause = f"the assessment has {len(years)} such year classes."
             raise InputError(cause, "Give at least three.", parameter="recruitment")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from coupler import hookimpl
+from coupler_assessment_files._archive import Archive
 from coupler_assessment_files._assessment import AssessmentTable
 from coupler_assessment_files._at_age import AssessmentAtAge
 from coupler_assessment_files._inspection import TableReader
@@ -13,7 +14,11 @@ COUPLER_FORMER_NAMES = ("assimilation:assessment-table",)
 
 @hookimpl
 def coupler_components() -> Mapping[str, type]:
-    return {"assessment-table": AssessmentTable, "assessment-at-age": AssessmentAtAge}
+    return {
+        "assessment-table": AssessmentTable,
+        "assessment-at-age": AssessmentAtAge,
+        "assessment-archive": Archive,
+    }
 
 
 @hookimpl

@@ -15,7 +15,7 @@ from coupler_methods import Schedule, ratio
 
 QUANTITIES = (
     *("stock_n", "f", "m", "maturity", "stock_weight", "weight", "catch", "catch_n"),
-    *("f_before_spawning", "m_before_spawning", "ssb", "recruits"),
+    *("f_before_spawning", "m_before_spawning", "ssb", "tsb", "recruits"),
     *("landings_n", "landings_weight", "landed_fraction", "first_f_age", "last_f_age", "plus_age"),
 )
 #: Entries by quantity, and then by year, season and age. A yearly value has the season -1.

@@ -83,7 +83,7 @@ class AgeFiles:
             remedy = 'Name them as TAF does (natage.csv, fatage.csv), or list them in "files".'
             raise InputError("the folder has no tables at age.", remedy, parameter="file")
         for path, holds in held.items():
-            stocks = (self.stock,) if self.stock and path == self.file else ()
+            stocks = (self.stock,) if self.stock and is_r(path) else ()
             yield Source(
                 file=path,
                 holds=holds,
@@ -102,8 +102,19 @@ class AgeFiles:
         for source in sources:
             assert source.file is not None
             for season, entry in remembered(source.file, repr(source), lambda s=source: _read(s)):  # type: ignore[misc]
-                stock = entry.stock if len(sources) == 1 else self.stock or Path(self.name).stem
-                found[stock][entry.quantity][entry.year, season, entry.age] = entry
+                is_named = len(sources) == 1 and entry.stock != source.file.stem
+                stock = entry.stock if is_named else self.stock or Path(self.name).stem
+                values, key = found[stock][entry.quantity], (entry.year, season, entry.age)
+                named = [path for k, path in self.files.items() if canonical(k) == entry.quantity]
+                if named and entry.age is not None and source.file not in named:
+                    continue
+                if (first := values.setdefault(key, entry)).value != entry.value:
+                    cause = f"{entry.subject} is also given by {first.place}."
+                    remedy = f'Name the file to use, as "files: {{{entry.quantity}: FILE}}".'
+                    raise InputError(cause, remedy, place=entry.place)
+        if self.stock and found:
+            name = Reading(sources[0]).stock_named(self.stock, list(found))
+            return {name: found[name]}
         return found
 
 

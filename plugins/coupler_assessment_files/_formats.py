@@ -80,3 +80,12 @@ def _text_kind(source: Source) -> str | None:
         return remembered(path, encoding, lambda: kind(read_text(path, encoding)))
     except InputError:  # the table reader reads what is not text, or says why it cannot
         return None
+
+
+def has_table(source: Source) -> bool:
+    """Whether a source's file is a table, and neither an FLStock nor the file of a model."""
+    path = source.file
+    if path is None or is_model_file(source):
+        return False
+    may_be_flr = is_r(path) and source.table.sheet is None
+    return not (may_be_flr and dict(stocks_in(read_r(path), path.stem)))

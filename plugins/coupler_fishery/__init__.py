@@ -4,6 +4,7 @@ from coupler import Results, hookimpl
 from coupler.report import Section
 from coupler_fishery._closure import Closure
 from coupler_fishery._fixed import FixedF
+from coupler_fishery._fleets import Fleets
 from coupler_fishery._held import HeldF
 from coupler_fishery._historical import HistoricalF
 from coupler_fishery._implementation import Implementation
@@ -24,6 +25,7 @@ def coupler_components() -> dict[str, type]:
         "held-f": HeldF,
         "implementation": Implementation,
         "closure": Closure,
+        "fleets": Fleets,
     }
 
 

@@ -31,10 +31,12 @@ class SkillTables(StudyTables):
 
 @attrs.frozen(eq=False)
 class ForecastTables(StudyTables):
-    """The mean scores, and every single forecast."""
+    """The mean scores, and every past forecast, the present one, and the replay of vintages."""
 
     forecast_skill: pd.DataFrame
     forecasts: pd.DataFrame
+    outlook: pd.DataFrame | None = None
+    replay: pd.DataFrame | None = None
 
 
 @attrs.frozen(eq=False)

@@ -23,7 +23,13 @@ GENERATED = re.compile(r"(?<=<!-- matrix -->\n).*(?=<!-- end of matrix -->)", re
 YEARS = range(2001, 2013)
 SEEN = 1.5  # observations over the model's own values
 #: Studies that run no component, so that no stock model can be put into them.
-WITHOUT_STOCK = {"multimodel-risk", "multimodel-twin"}
+WITHOUT_STOCK = {
+    "stock-skill",
+    "catch-options",
+    "reference-points",
+    "multimodel-risk",
+    "multimodel-twin",
+}
 
 
 def giving(contract):

@@ -4,9 +4,14 @@ from coupler import Results
 from coupler.report import Section
 from coupler_studies._skill._forecasts import ForecastSkill
 from coupler_studies._skill._hindcasts import Skill
+from coupler_studies._skill._stocks import StockSkill
 from coupler_studies._tables import ForecastTables, SkillTables
 
-STUDIES: dict[str, type] = {"skill": Skill, "forecast-skill": ForecastSkill}
+STUDIES: dict[str, type] = {
+    "skill": Skill,
+    "forecast-skill": ForecastSkill,
+    "stock-skill": StockSkill,
+}
 
 
 def report(results: Results) -> list[Section]:

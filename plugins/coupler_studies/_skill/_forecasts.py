@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
 from coupler import Changes, Experiment, InputError, Phase, Results, Years, parameter, stand_in
 from coupler_interfaces import Array, Fishing, Observation, StockSummary
+from coupler_methods import BASELINES
 from coupler_studies import _phases
-from coupler_studies._skill._scores import Quantity, crps, naive_error, persistence
-from coupler_studies._tables import ForecastTables
+from coupler_studies._skill._record import Row, TrackRecord, forecast_tables
+from coupler_studies._skill._scores import Quantity
 
 _YEARS_BEFORE_FIRST_ORIGIN = 7
 _LEAST_PAST_YEARS = 3
-PERSISTENCE, MEAN = "persistence", "mean"
+_PRACTICE_YEARS = 10  # origins before the first that is scored, which only give errors
 
 
 @attrs.frozen
@@ -41,13 +42,16 @@ class ForecastSkill:
     recent_f: int = parameter(
         3, "Years of observed F whose mean the forecast fishes at; 0 keeps its own", range=(0, None)
     )
+    intervals: Literal["ensemble", "calibrated"] = parameter(
+        "ensemble", "The spread of the members, or of the model's own errors before the origin"
+    )
     hindsight: tuple[str, ...] = parameter((), "Sentences on inputs that know of later years")
     stock: str | None = parameter(None, "The stock's component, if a phase has several")
     observations: str | None = parameter(None, "The observations' component, if it has several")
 
     def check(self, experiment: Experiment) -> None:
         for variant, own in self._forecasters(experiment).items():
-            if variant in (PERSISTENCE, MEAN):
+            if variant in BASELINES:
                 raise InputError(
                     f'"{variant}" names a baseline.',
                     "Give that variant another name.",
@@ -100,29 +104,25 @@ class ForecastSkill:
         return (changes | _phases.ending_with(experiment, ahead, years, stock)).known_until(origin)
 
     def run(self, experiment: Experiment) -> None:
-        import pandas as pd
-
-        forecasters = self._forecasters(experiment).items()
-        rows = [row for name, own in forecasters for row in self._rows(own, name)]
+        rows: list[Row] = []
+        outlook: list[Row] = []
+        for variant, own in self._forecasters(experiment).items():
+            scored = self._origins(own)
+            for record in self._records(own, variant):
+                rows += record.scored(scored, self.intervals == "calibrated")
+                outlook += record.outlook()
         if not rows:
             cause = "no forecast meets an observation."
-            raise InputError(cause, "Check the years and area names.", parameter="observations")
-        forecasts = pd.DataFrame(rows).drop_duplicates(
-            ["variant", "quantity", "area", "origin", "lead"]
-        )
-        scores = forecasts.groupby(["variant", "quantity", "area", "lead"], sort=False).agg(
-            mase=("scaled_error", "mean"),
-            crps=("crps", "mean"),
-            scaled_crps=("scaled_crps", "mean"),
-            coverage=("covered", "mean"),
-            forecasts=("origin", "size"),
-        )
-        experiment.keep(ForecastTables(scores.reset_index(), forecasts))
+            remedy = "Check the years and area names."
+            if self.intervals == "calibrated":
+                remedy += " A calibrated interval also needs earlier origins to learn from."
+            raise InputError(cause, remedy, parameter="observations")
+        experiment.keep(forecast_tables(rows, outlook))
         general = "Observations, and parameters fitted to them, may rest on years after the origin."
         for text in self.hindsight or (general,):
             stand_in(f"Hindsight in the forecast test: {text}")
 
-    def _rows(self, experiment: Experiment, variant: str) -> Iterator[dict[str, Any]]:
+    def _records(self, experiment: Experiment, variant: str) -> Iterator[TrackRecord]:
         (known, ahead), stock = self._phases(experiment), self._stock(experiment)
         observer = _phases.producer(
             experiment, known.name, Observation, self.observations, "observations"
@@ -130,26 +130,36 @@ class ForecastSkill:
         whole = experiment.trial(until=known.name)
         seen = _phases.messages(whole, Observation, known.name, observer)
         origins = self._origins(experiment)
+        if self.intervals == "calibrated":
+            earliest = known.years[0] + _LEAST_PAST_YEARS - 1
+            origins = range(max(earliest, origins[0] - _PRACTICE_YEARS), known.years[-1])
         changes = [
             self._changes(experiment, origin) | self._fishing(experiment, whole, seen, origin)
             for origin in origins
         ]
-        for origin, trial in zip(origins, experiment.trials(changes), strict=True):
-            summaries = _phases.messages(trial, StockSummary, ahead.name, stock)
-            areas = summaries[origin + 1].area
-            for quantity in self.quantities:
-                series = np.full((len(known.years), len(areas)), np.nan)
-                series[np.array(list(seen)) - known.years[0]] = _phases.observed(
-                    seen, quantity, areas
+        runs = {
+            origin: _phases.messages(trial, StockSummary, ahead.name, stock)
+            for origin, trial in zip(origins, experiment.trials(changes), strict=True)
+        }
+        areas = runs[origins[0]][origins[0] + 1].area
+        if self.intervals == "calibrated" and ahead.years[0] == known.years.stop:
+            own = _phases.messages(
+                experiment.trial(until=ahead.name), StockSummary, ahead.name, stock
+            )
+            runs[known.years[-1]] = {year: own[year] for year in ahead.years[: self.leads]}
+
+        def series(quantity: str) -> Array:
+            values = np.full((len(known.years), len(areas)), np.nan)
+            values[np.array(list(seen)) - known.years[0]] = _phases.observed(seen, quantity, areas)
+            return values
+
+        for quantity in self.quantities:
+            ensembles = {origin: _phases.modelled(run, quantity) for origin, run in runs.items()}
+            for column, values in enumerate(series(quantity).T):
+                record = TrackRecord(variant, quantity, str(areas[column]), known.years[0], values)
+                yield attrs.evolve(
+                    record, ensembles={k: v[..., column] for k, v in ensembles.items()}
                 )
-                past, future = np.split(series, [origin + 1 - known.years[0]])
-                ensembles = _phases.modelled(summaries, quantity)
-                for column, area in enumerate(areas):
-                    about = {"quantity": quantity, "area": str(area), "origin": origin}
-                    scored = _scored(
-                        variant, ensembles[..., column], past[:, column], future[:, column]
-                    )
-                    yield from (about | row for row in scored)
 
     def _fishing(
         self, experiment: Experiment, whole: Results, seen: dict[int, Observation], origin: int
@@ -168,33 +178,3 @@ class ForecastSkill:
         f = np.nanmean(np.where(np.isnan(observed).all(axis=0), applied, observed), axis=0)
         ahead = self._phases(experiment)[1].name
         return _phases.fishing_at(experiment, ahead, Fishing(area=areas, f=f))
-
-
-def _scored(
-    variant: str, ensembles: Array, past: Array, future: Array
-) -> Iterator[dict[str, object]]:
-    """One area's forecasts from one origin, and the baselines' for the same years."""
-    scale, known = naive_error(past), past[~np.isnan(past)]
-    for lead, (ensemble, truth) in enumerate(zip(ensembles, future, strict=False), 1):
-        if np.isnan(truth) or not scale > 0:
-            continue
-        methods = {
-            variant: (np.median(ensemble), ensemble),
-            PERSISTENCE: persistence(past, lead),
-            MEAN: (known.mean(), known),
-        }
-        for name, (point, spread) in methods.items():
-            low, high = np.quantile(spread, [0.05, 0.95])
-            score = crps(spread, truth)
-            yield {
-                "variant": name,
-                "lead": lead,
-                "forecast": point,
-                "q05": low,
-                "q95": high,
-                "observed": truth,
-                "scaled_error": abs(point - truth) / scale,
-                "crps": score,
-                "scaled_crps": score / scale,
-                "covered": bool(low <= truth <= high),
-            }

@@ -19,7 +19,8 @@ from coupler.report import (
     panels,
     study_sections,
 )
-from coupler_studies._skill._forecasts import MEAN, PERSISTENCE
+from coupler_methods import BASELINES
+from coupler_studies._skill._honesty import honesty
 from coupler_studies._tables import ForecastTables, SkillTables
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _NAMES = {"tsb": "TSB", "ssb": "SSB", "f": "F"}
+PERSISTENCE, MEAN = BASELINES
+_MOST_PANELS = 12
 _BASELINES = {PERSISTENCE: "--", MEAN: ":"}
 
 
@@ -34,7 +37,9 @@ def sections(results: Results) -> list[Section]:
     return [
         *study_sections(results, SkillTables, lambda t: [_hindcasts(t.skill, t.skill_series)]),
         *study_sections(
-            results, ForecastTables, lambda t: [_forecasts(t.forecast_skill, t.forecasts)]
+            results,
+            ForecastTables,
+            lambda t: [_forecasts(t.forecast_skill, t.forecasts), *honesty(t)],
         ),
     ]
 
@@ -127,6 +132,8 @@ def _forecasts(scores: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
 def _outcomes(forecasts: pd.DataFrame) -> Figure:
     lead, quantity = min(forecasts.lead.max(), 2), forecasts.quantity.iloc[0]
     shown = forecasts[(forecasts.lead == lead) & (forecasts.quantity == quantity)]
+    is_cut = shown.area.nunique() > _MOST_PANELS
+    shown = shown[shown.area.isin(shown.area.unique()[:_MOST_PANELS])]
     groups = shown[~shown.variant.isin(_BASELINES)].groupby("area", sort=False)
     figure, axes = panels(groups.ngroups, columns=3, height=2.8)
     for panel, (area, of_area) in zip(axes, groups, strict=True):
@@ -141,6 +148,7 @@ def _outcomes(forecasts: pd.DataFrame) -> Figure:
         panel.set_ylim(0)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=6)
     caption = f"Forecasts at a lead of {lead}, as median and 90% interval, and what was observed."
+    caption += f" Only the first {_MOST_PANELS} stocks or areas are drawn." * is_cut
     return Figure("forecasts", caption, forecasts, figure)
 
 

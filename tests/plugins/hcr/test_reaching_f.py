@@ -62,7 +62,7 @@ def test_the_projection_by_age_bridges_a_lag():
     rule, seen = {"use": "constant-f", "f": 0.3, "by_age": True}, {"use": "age-observer"}
     config = m.managed(rule, observer=seen | {"recruitment_years": 1})
     recruitment = {"curves": "resampled", "noise": 0}
-    config["components"]["stock"] |= {"record": True, "resample": False, "recruitment": recruitment}
+    config["components"]["stock"] |= {"resample": False, "recruitment": recruitment}
     f, _ = future(config, "f")
     assert f == pytest.approx(0.3, rel=1e-6)
 

@@ -17,8 +17,8 @@ from coupler_interfaces import (
     contract,
     variable,
 )
+from coupler_methods._scoring import crps, persistence
 from coupler_studies._phases import observed
-from coupler_studies._skill._scores import crps, persistence
 
 RATES, CAPACITY = np.array([0.54, 1.06]), 1000.0
 

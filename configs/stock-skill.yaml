@@ -1,0 +1,8 @@
+title: How well SSB can be forecast, for each stock in a file of assessments
+# For your own: coupler run stock-skill --set assessment.file=FILE [--set assessment.stock=NAME]
+
+components:
+  assessment: {use: assessment-archive, file: data:eqsim/icesStocks.rda}
+
+studies:
+  skill: {use: stock-skill}

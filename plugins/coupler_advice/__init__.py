@@ -1,0 +1,34 @@
+"""Reference points and catch options from an assessment at age."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from coupler import Results, hookimpl
+from coupler_advice._options import CatchOptions, OptionTables
+from coupler_advice._points import EqSim, LongTerm, PointTables, ReferencePointsStudy
+
+if TYPE_CHECKING:
+    from coupler.report import Section
+
+COUPLER_API = 1
+
+
+@hookimpl
+def coupler_components() -> dict[str, type]:
+    return {"eqsim": EqSim}
+
+
+@hookimpl
+def coupler_studies() -> dict[str, type]:
+    return {"reference-points": ReferencePointsStudy, "catch-options": CatchOptions}
+
+
+@hookimpl
+def coupler_report(results: Results) -> list[Section]:
+    kept = [*results.kept(PointTables), *results.kept(OptionTables)]
+    if not kept and not results.recordings(LongTerm):
+        return []
+    from coupler_advice._report import sections
+
+    return sections(results)
