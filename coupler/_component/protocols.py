@@ -98,6 +98,10 @@ class FullComponent(Component, Protocol):
         """Whether its results follow from its settings, files and code alone."""
 
     @property
+    def writes_files(self) -> bool:
+        """Whether it writes files of its own, so that its phase must not go to a worker."""
+
+    @property
     def varies(self) -> Sequence[str]:
         """The dotted keys of the other components' settings that its `Parameters` vary."""
 
@@ -107,7 +111,7 @@ class FullComponent(Component, Protocol):
 
 
 COMPONENT_MEMBERS = ("step", *(name for name in vars(FullComponent) if not name.startswith("_")))
-_SWITCHES = ("independent_members", "array_parameters", "cacheable")
+_SWITCHES = ("independent_members", "array_parameters", "cacheable", "writes_files")
 
 
 @attrs.frozen
@@ -118,6 +122,7 @@ class Abilities:
     independent_members: bool = False
     array_parameters: bool = False
     cacheable: bool = True
+    writes_files: bool = False
     varies: Sequence[str] = ()
     former_inputs: Mapping[str, tuple[str, type[Contract]]] = attrs.Factory(dict)
     days_needed: Callable[[Period], tuple[Day, Day]] | None = None

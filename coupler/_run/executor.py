@@ -103,7 +103,8 @@ class Executor:
         if found is None:
             own = checkpoints and checkpoints / key
             work = PhaseRun(plan, wiring, before, self._fixed, self.listener, own, files)
-            if self.workers and files.is_whole and key not in self._started:
+            can_leave = files.is_whole and not _writes_files(wiring)
+            if self.workers and can_leave and key not in self._started:
                 spread = self.workers.start(work, before, self.exchange_folder)
             self._started.add(key)
         return finish
@@ -161,12 +162,22 @@ class Executor:
 
         for plan, wirings in trials:
             known = self._known(plan, wirings)
+            if any(_writes_files(w) for w in wirings if w.phase.name not in known):
+                while waiting:
+                    yield oldest()
+                yield self.trial(plan, wirings)
+                continue
             future = workers.send(plan, [w for w in wirings if w.phase.name not in known], known)
             waiting.append(([wiring.phase.name for wiring in wirings], known, future))
             if len(waiting) > 2 * workers.count:
                 yield oldest()
         while waiting:
             yield oldest()
+
+
+def _writes_files(wiring: Wiring) -> bool:
+    """A worker has another working directory, and may have another disk."""
+    return any(node.abilities.writes_files for node in wiring.nodes.values())
 
 
 def _is_cacheable(wiring: Wiring) -> bool:
