@@ -27,6 +27,7 @@ nav:
       - models/assimilation.md
       - models/enkf.md
       - models/survey.md
+      - models/stox.md
       - models/harvest-rules.md
       - models/closed-loop.md
       - models/state-space.md

@@ -1,12 +1,13 @@
-# coupler run stox-estimate --set survey.project=WP_CSHER_2019.zip
-title: Herring from the raw files of a StoX project
-years: 2019-2019
+# coupler run stox-estimate                                               (capelin, acoustic)
+# coupler run stox-estimate --set survey.project=data:survey/cod_19.zip   (cod, swept area)
+# coupler run stox-estimate --set survey.project=my_project.zip
+title: An estimate from the raw files of a StoX project
+years: 2019-2019  # Any one year will do, since the tables show that of the survey.
 
 components:
   survey:
     use: stox-project
-    fish_species: 126417  # Clupea harengus
-    acoustic_category: HER
+    project: data:survey/capelin_21.zip
     drop_repeated_times: true
     record: true
-  estimate: {use: survey-estimator}
+  estimate: {use: survey-estimator, own_year: true}

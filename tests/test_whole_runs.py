@@ -27,14 +27,13 @@ SMALL = {
 NEED_INPUT = {
     "drift-benchmark": "DRIFT_DATA",
     "sandeel-copernicus": "copernicus",
-    "stox-estimate": "project",
     "stox-sandeel": "project",
 }
 
 
 @pytest.mark.parametrize("name", sorted(Registry().configs))
 def test_a_shipped_config_is_ready_or_says_what_it_needs(name, data, monkeypatch):
-    """With the example data at hand, `check` passes for all but four."""
+    """With the example data at hand, `check` passes for all but a few."""
     monkeypatch.delenv("DRIFT_DATA", raising=False)
     if name in NEED_INPUT:
         with pytest.raises(coupler.InputError, match=NEED_INPUT[name]):

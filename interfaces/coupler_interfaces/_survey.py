@@ -87,12 +87,23 @@ class SurveyData(Contract):
     target_strength: Array | None = variable(
         "term", "a, m and d in TS = a + m log10(L in cm) + d log10(1 + z / 10 m)", optional=True
     )
+    strength_at_length: Array | None = variable(
+        "length",
+        "Target strength of each length group, in dB, if no equation gives it",
+        optional=True,
+    )
 
     haul_stratum: Array = _index("member haul", "Stratum of the haul")
     haul_lon: Array = longitude("member haul", "Its longitude", missing=True)
     haul_lat: Array = latitude("member haul", "Its latitude", missing=True)
     haul_time: Array = _time("member haul", "Its time")
     swept: Array | None = _amount("member haul", "Area swept", "nautical_mile2", optional=True)
+    catch_number: Array | None = _amount(
+        "member haul", "Fish caught, if none is sampled", missing=True, optional=True
+    )
+    catch_weight: Array | None = _amount(
+        "member haul", "Their weight", "g", missing=True, optional=True
+    )
 
     length: Array = _amount("length", "Lower edge of the length group", "cm", steady=True)
     length_interval: Array = _amount("", "Width of a length group", "cm", steady=True)
@@ -100,6 +111,11 @@ class SurveyData(Contract):
     fish_haul: Array = _index("member fish", "Haul of the sampled fish")
     fish_group: Array = _index("member fish", "Its length group")
     fish_raising: Array = _amount("member fish", "Fish in the catch that it stands for")
+    fish_share: Array | None = _amount(
+        "member fish",
+        "How much it counts in the weights and ages of its length group",
+        optional=True,
+    )
     fish_weight: Array = _amount("member fish", "Its weight", "g", missing=True)
     fish_age: Array = _amount("member fish", "Its age", "year", dtype=np.float32, missing=True)
     fish_female: Array = variable(
@@ -128,6 +144,8 @@ class SurveyData(Contract):
     def check(self) -> None:
         if (self.nasc is None) == (self.swept is None):
             raise ContractError('it must have one of the fields "nasc" and "swept"')
+        if (self.catch_number is None) != (self.catch_weight is None):
+            raise ContractError('it must have both or none of "catch_number" and "catch_weight"')
         targets = {
             "transect_stratum": len(self.stratum),
             "haul_stratum": len(self.stratum),

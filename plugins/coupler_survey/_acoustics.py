@@ -32,6 +32,10 @@ class TargetStrength:
     def terms(self) -> Array:
         return np.array([self.a, self.m, self.d])
 
+    @property
+    def follows_depth(self) -> bool:
+        return self.d != 0
+
     def cross_section(self, length: Array) -> Array:
         """σ_bs in m² at the surface."""
         return np.asarray(10 ** (self.a / 10) * length ** (self.m / 10))
@@ -39,6 +43,27 @@ class TargetStrength:
     def compression(self, depth: Array) -> Array:
         """σ_bs at a depth, over that at the surface."""
         return np.asarray((1 + depth / 10) ** (self.d / 10))
+
+
+@attrs.frozen
+class TabledStrength:
+    """Target strengths in dB at ascending lengths in cm. A fish takes that of the nearest."""
+
+    lengths: tuple[float, ...]
+    decibels: tuple[float, ...]
+    follows_depth = False
+
+    def cross_section(self, length: Array) -> Array:
+        halfway = (np.array(self.lengths[1:]) + self.lengths[:-1]) / 2
+        return np.asarray(
+            10 ** (np.take(self.decibels, halfway.searchsorted(length, "right")) / 10)
+        )
+
+    def compression(self, depth: Array) -> Array:
+        return np.ones(np.shape(depth))
+
+
+Strength = TargetStrength | TabledStrength
 
 
 def length_group(length: Array, interval: float) -> Array:

@@ -32,7 +32,7 @@ def _stretches(data: SurveyData) -> pd.DataFrame:
         dict(zip(("transect", "miles", "lon", "lat", "nasc"), columns, strict=True))
     )
     logs = logs[used]
-    stretch = np.arange(len(logs)) // -(-len(logs) // _MOST_BUBBLES)
+    stretch = np.arange(len(logs)) // (-(-len(logs) // _MOST_BUBBLES) or 1)
     how = {"miles": "sum", "lon": "median", "lat": "median", "nasc": "mean"}
     return logs.groupby(["transect", stretch]).agg(how).reset_index(level=0).reset_index(drop=True)
 
@@ -43,6 +43,8 @@ def survey_map(name: str, data: SurveyData, label: str) -> Figure:
     outlines = dict(zip(data.stratum, shapely.from_wkt(data.outline), strict=True))
     draw_map(axes, *shapely.get_coordinates(list(outlines.values())).T)
     caption = f"Strata, transects, echoes and trawl stations{label}."
+    if not data.log_lon.size:
+        caption = f"Strata and trawl stations{label}."
     if data.true_density is not None and (density := data.true_density[0]).any():
         norm = LogNorm(density.max() / _DENSITY_RANGE, density.max())
         shown = np.ma.masked_less(density, density.max() / _DENSITY_RANGE)
@@ -55,7 +57,9 @@ def survey_map(name: str, data: SurveyData, label: str) -> Figure:
     dots = {"linestyle": "none", "marker": ".", "markersize": 0.6, "rasterized": True}
     step = max(1, data.log_lon.shape[1] // 20_000)
     axes.plot(data.log_lon[0, ::step], data.log_lat[0, ::step], color=COLOURS[4], **dots)  # type: ignore[arg-type]
-    keys: list[Artist] = [Line2D([], [], color=COLOURS[4], label="Transects")]
+    keys: list[Artist] = []
+    if data.log_lon.size:
+        keys.append(Line2D([], [], color=COLOURS[4], label="Transects"))
     logs = _stretches(data)
     if (largest := logs["nasc"].max()) > 0:
         size = _LARGEST_BUBBLE * logs["nasc"] / largest
@@ -65,7 +69,8 @@ def survey_map(name: str, data: SurveyData, label: str) -> Figure:
     stars = {"color": COLOURS[1], "markersize": 6, "markeredgewidth": 0, "zorder": 4}
     keys += axes.plot(data.haul_lon[0], data.haul_lat[0], "*", label="Trawl stations", **stars)  # type: ignore[arg-type]
     figure.legend(handles=keys, loc="outside lower center", ncols=3)
-    return Figure(name, caption, logs, figure)
+    stations = pd.DataFrame({"lon": data.haul_lon[0], "lat": data.haul_lat[0]})
+    return Figure(name, caption, logs if len(logs) else stations, figure)
 
 
 def relative_estimates(cases: pd.DataFrame) -> Figure:

@@ -70,8 +70,8 @@ def _of_many(surveys: pd.DataFrame) -> str:
 def _of_one(survey: pd.Series) -> str:
     if np.isnan(survey["estimate_t"]):
         return "The survey gives no total biomass. The warnings say why."
-    fish, biomass = survey["abundance"], tonnes(survey["estimate_t"])
-    text = f"The survey estimates {fish:,.0f} fish and {biomass}"
+    fish = "" if np.isnan(survey["abundance"]) else f"{survey['abundance']:,.0f} fish and "
+    text = f"The survey estimates {fish}{tonnes(survey['estimate_t'])}"
     if not np.isnan(survey["cv"]):
         interval = f"{tonnes(survey['q05_t'])} to {tonnes(survey['q95_t'])}"
         text += f" (90% interval {interval}, CV {survey['cv']:.2f})"

@@ -24,7 +24,7 @@ def _keys(recording: Recording[Any], year: int, member: Array) -> dict[str, Any]
 def _estimates(results: Results) -> Iterator[tuple[Recording[Any], int, SurveyEstimate]]:
     for recording in results.recordings(SurveyEstimate):
         for period, estimate in recording.items():
-            yield recording, period.year, estimate
+            yield recording, int(estimate.year or period.year), estimate
 
 
 def surveys(results: Results) -> pd.DataFrame:
@@ -103,7 +103,8 @@ def by_length_and_age(results: Results) -> pd.DataFrame | None:
                 "abundance": one.abundance[at],
                 "biomass_t": one.biomass[at],
             }
-            frames.append(pd.DataFrame(_keys(recording, period.year, member) | columns))
+            year = int(one.year or period.year)
+            frames.append(pd.DataFrame(_keys(recording, year, member) | columns))
     return pd.concat(frames, ignore_index=True) if frames else None
 
 

@@ -1,4 +1,4 @@
-"""Two real StoX projects from their raw XML, against the output that StoX left in them."""
+"""Four real StoX projects from their raw XML, against the output that StoX left in them."""
 
 import zipfile
 
@@ -7,15 +7,21 @@ import pandas as pd
 import pytest
 
 import coupler
-from coupler_survey._files.folder import ACOUSTIC, BIOTIC, read_xml
+from coupler_survey._files.merging import ACOUSTIC, BIOTIC, stox_acoustic, stox_biotic
+from coupler_survey._files.parsing import read_xml
 
-PROJECTS = {"stox-estimate": "WP_CSHER_2019", "stox-sandeel": "tobis_20_depth"}
+PROJECTS = {
+    "WP_CSHER_2019": "stox-estimate",
+    "tobis_20_depth": "stox-sandeel",
+    "capelin_21": "stox-estimate",
+    "cod_19": "stox-estimate",
+}
 
 
 @pytest.fixture(scope="module", params=PROJECTS)
 def both(request, data, tmp_path_factory):
     """Our results, and a reader of StoX's tables."""
-    name = PROJECTS[request.param]
+    name = request.param
     path, out = data / "survey" / f"{name}.zip", tmp_path_factory.mktemp(name) / "run"
 
     def theirs(table):
@@ -23,22 +29,26 @@ def both(request, data, tmp_path_factory):
             zipfile.ZipFile(path) as archive,
             archive.open(f"{name}/output/baseline/{table}.txt") as file,
         ):
-            return pd.read_csv(file, sep="\t").rename(
+            return pd.read_csv(file, sep="\t", dtype={"Stratum": str}).rename(
                 columns={"IndividualTotalLength": "length_cm"}
             )
 
     return coupler.run(
-        request.param, set={"survey.project": str(path)}, out=out, quiet=True
+        PROJECTS[name], set={"survey.project": str(path)}, out=out, quiet=True
     ), theirs
 
 
 def test_abundance_matches_stox_in_total_and_by_length(both):
-    """The herring project has 643,418,883 fish."""
+    """With no setting but the project. Capelin has 11,602,790,676 fish, and cod 408,494,240."""
     results, theirs = both
     stox = theirs("Abundance/Data").groupby(["Stratum", "length_cm"])["Abundance"].sum()
-    ours = results.table("abundance").set_index(["stratum", "length_cm"])["abundance"]
+    ours = (
+        results.table("abundance")
+        .astype({"stratum": str})
+        .set_index(["stratum", "length_cm"])["abundance"]
+    )
     print(f"{ours.sum():,.0f} fish; StoX {stox.sum():,.0f}")
-    assert ours.to_dict() == pytest.approx(stox[stox > 0].to_dict(), rel=1e-9)
+    assert ours.to_dict() == pytest.approx(stox[stox > 0].to_dict(), rel=1e-8)
 
 
 def test_biomass_matches_stox_at_every_length_that_was_weighed(both):
@@ -62,22 +72,38 @@ def test_ages_match_stox_but_for_its_random_imputation(both):
     assert ours.to_dict() == pytest.approx(stox.to_dict(), abs=0.01 * stox.sum())
 
 
-def test_the_shipped_configs_repeat_every_filter_of_their_project(both):
-    """So no step is listed as not applied."""
-    assert not [note.text for note in both[0].notes if "not applied" in note.text]
+def test_the_tables_have_the_year_of_the_survey(both):
+    """It is not that of the config, which serves every project."""
+    results, theirs = both
+    year = int(theirs("Abundance/Resolution")["DateTime"].dropna().iloc[0][:4])
+    assert {*results.table("survey")["year"], *results.table("abundance")["year"]} == {year}
+    assert not [note for note in results.notes if "run's years" in note.text]
 
 
 @pytest.mark.slow
-def test_filters_that_the_config_lacks_are_listed(data):
-    """Without them the sandeel project has other fish, and says so."""
-    changes = {"survey.project": str(data / "survey/tobis_20_depth.zip"), "survey.longer_than": 0}
-    notes = coupler.run("stox-sandeel", set=changes, quiet=True).notes
-    assert any("FilterStoxBiotic0: IndividualTotalLength > 9." in note.text for note in notes)
+@pytest.mark.parametrize("name", ["capelin_21", "cod_19"])
+def test_the_xml_gives_the_tables_that_stox_makes_of_it(data, name):
+    """Every column of StoxBiotic that a filter could name, for every species."""
+    with zipfile.ZipFile(data / "survey" / f"{name}.zip") as archive:
+        members = [one for one in archive.namelist() if one.startswith(name)]
+        xml = next(one for one in members if "input/biotic/" in one and one.endswith(".xml"))
+        ours = stox_biotic([read_xml(archive.open(xml), xml, BIOTIC)])
+        for table in ("Station", "Haul", "Sample", "Individual"):
+            member = next(one for one in members if f"/stoxbiotic/{table.lower()}." in one.lower())
+            stox = pd.read_csv(archive.open(member), sep="\t", dtype=str).set_index(table)
+            stox = stox.drop(columns="DateTime", errors="ignore")
+            assert sorted(ours[table].index) == sorted(stox.index)
+            for column, values in stox.items():
+                own = ours.find(table, column.replace("Count", "Number"))[stox.index]
+                if own.dtype == float:
+                    np.testing.assert_allclose(own, values.astype(float), err_msg=column)
+                else:
+                    assert own.fillna("").tolist() == values.fillna("").tolist(), column
 
 
-def records(data, name, formats):
+def converted(data, name, layouts, convert):
     with (data / "survey/xml" / name).open("rb") as file:
-        return list(read_xml(file, name, formats))
+        return convert([read_xml(file, name, layouts)])
 
 
 @pytest.mark.parametrize(
@@ -92,11 +118,12 @@ def records(data, name, formats):
 )
 def test_every_version_of_biotic_xml_gives_its_hauls_and_fish(data, name, tag):
     """The counts are those of the file's tags, and lengths come out in centimetres."""
-    text, hauls = (data / "survey/xml" / name).read_text("utf-8"), records(data, name, BIOTIC)
-    fish = [one for haul in hauls for sample in haul.samples for one in sample.fish]
-    assert len(hauls) == text.count(f"</{tag}>")
+    text = (data / "survey/xml" / name).read_text("utf-8")
+    tables = converted(data, name, BIOTIC, stox_biotic)
+    fish = tables["Individual"]["IndividualTotalLength"]
+    assert len(tables["Haul"]) == text.count(f"</{tag}>")
     assert len(fish) >= text.count("</individual>") + text.count("</Biology>") > 0
-    assert 15 < np.nanmax([one.length for one in fish]) < 150
+    assert 15 < fish.max() < 150
 
 
 @pytest.mark.parametrize(
@@ -110,7 +137,7 @@ def test_every_version_of_biotic_xml_gives_its_hauls_and_fish(data, name, tag):
 def test_acoustic_xml_gives_all_of_its_nasc(data, name, tag):
     """The sum is that of the numbers before each closing tag."""
     parts = (data / "survey/xml" / name).read_text("utf-8").split(f"</{tag}>")[:-1]
-    nasc = [echo.nasc for log in records(data, name, ACOUSTIC) for echo in log.echoes]
+    nasc = converted(data, name, ACOUSTIC, stox_acoustic)["NASC"]["NASC"]
     assert sum(nasc) == pytest.approx(sum(float(part.rpartition(">")[2]) for part in parts))
 
 

@@ -11,7 +11,13 @@ import numpy as np
 
 from coupler import Contents, InputError, Promises, Random, parameter, warn
 from coupler_interfaces import Array, Observation, SurveyData, Year
-from coupler_survey._acoustics import EPOCH, TargetStrength, ratio
+from coupler_survey._acoustics import (
+    EPOCH,
+    Strength,
+    TabledStrength,
+    TargetStrength,
+    ratio,
+)
 from coupler_survey._estimation.contracts import Composition, SurveyEstimate
 from coupler_survey._estimation.samples import HaulWeights, Samples
 from coupler_survey._estimation.strata import Strata, acoustic_strata, swept_strata
@@ -53,6 +59,9 @@ class SurveyEstimator:
     target_strength: TargetStrength | None = parameter(
         None, "A target strength other than the one that comes with the data"
     )
+    own_year: bool = parameter(
+        False, "Whether the tables list a real survey under its own year, whatever the run's is"
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.bootstraps == 1:
@@ -63,9 +72,9 @@ class SurveyEstimator:
             cause = "the bootstrap takes transects as random."
             raise InputError(cause, "Set bootstraps: 0 as well.", parameter="systematic")
 
-    @property
-    def _by_length(self) -> bool:
-        return self.bootstraps > 0 if self.composition is None else self.composition
+    def _by_length(self, data: SurveyData) -> bool:
+        wanted = self.bootstraps > 0 if self.composition is None else self.composition
+        return wanted and data.catch_number is None
 
     def contents(self, data: Contents[SurveyData]) -> Promises:
         return {Observation: data}
@@ -73,8 +82,12 @@ class SurveyEstimator:
     def step(
         self, now: Year, data: SurveyData, random: Random
     ) -> tuple[Observation, SurveyEstimate, Composition | None]:
-        if data.true_biomass is None:
-            _check_year(data, now)
+        years = _years(data)
+        if years and not self.own_year and now.year not in years:
+            warn(
+                f"The survey of {years[0]} is taken as an observation of {now}. "
+                "Check the run's years."
+            )
         data = data.replace(true_density=None).for_members(random.members)
         members = (self._estimate(data, member, random) for member in range(random.members))
         found = Found(*(np.stack(values) for values in zip(*members, strict=True)))
@@ -86,12 +99,19 @@ class SurveyEstimator:
             value=np.column_stack([_total(found.biomass, part) for part in areas.values()]),
             cv=summary.area_cv,
         )
-        return observation, summary, self._composition(data, found)
+        composition = self._composition(data, found)
+        if years and self.own_year:
+            summary = summary.replace(year=years[0])
+            composition = composition and composition.replace(year=years[0])
+        return observation, summary, composition
 
     def _strata(self, data: SurveyData, member: int, samples: Samples) -> Strata:
         if data.swept is not None:
             return swept_strata(data, member, samples)
-        strength = self.target_strength
+        strength: Strength | None = self.target_strength
+        if strength is None and data.strength_at_length is not None:
+            middle = data.length + data.length_interval / 2
+            strength = TabledStrength(tuple(middle), tuple(data.strength_at_length))
         if strength is None:
             if data.target_strength is None:
                 cause = "the data come without one."
@@ -102,7 +122,7 @@ class SurveyEstimator:
 
     def _estimate(self, data: SurveyData, member: int, random: Random) -> Found:
         samples, count = Samples(data, member), len(data.stratum)
-        groups = (2, len(data.length), int(data.oldest_age) + 2) if self._by_length else (0,)
+        groups = (2, len(data.length), int(data.oldest_age) + 2) if self._by_length(data) else (0,)
         shapes = ((), (), (), (self.bootstraps,), groups)
         found = Found(*(np.full((count, *shape), np.nan) for shape in shapes))
         for at, surveyed in enumerate(self._strata(data, member, samples)):
@@ -122,7 +142,7 @@ class SurveyEstimator:
                 found.replicates[at] = bootstrap(stratum, self.bootstraps, draws)
             else:
                 found.variance[at] = design_variance(stratum, self.systematic)
-            if self._by_length:
+            if self._by_length(data):
                 found.composition[at] = 0
                 shares = np.array(samples.age_shares(hauls))
                 found.composition[at][:, samples.groups] = (
@@ -166,11 +186,11 @@ class SurveyEstimator:
             ship_days=data.ship_days,
             shift=data.shift,
             reverse=data.reverse,
-            began=np.fmin.reduce(data.log_time, axis=1, initial=np.nan),
+            began=np.fmin.reduce(_times(data), axis=1, initial=np.nan),
         )
 
     def _composition(self, data: SurveyData, found: Found) -> Composition | None:
-        if not self._by_length:
+        if not self._by_length(data):
             return None
         return Composition(
             stratum=data.stratum,
@@ -181,15 +201,16 @@ class SurveyEstimator:
         )
 
 
-def _check_year(data: SurveyData, now: Year) -> None:
-    """A real survey has its own dates, whichever year the run is in."""
-    days = data.log_time[np.isfinite(data.log_time)]
-    ends = (days.min(), days.max()) if days.size else ()
-    years = [(EPOCH + dt.timedelta(float(day))).year for day in ends]
-    if years and now.year not in years:
-        warn(
-            f"The survey of {years[0]} is taken as an observation of {now}. Check the run's years."
-        )
+def _times(data: SurveyData) -> Array:
+    """A real swept-area survey has no log."""
+    return data.log_time if data.log_time.size else data.haul_time
+
+
+def _years(data: SurveyData) -> list[int]:
+    """Those of a real survey's first and last day. It has them whichever year the run is in."""
+    days = _times(data)[np.isfinite(_times(data))]
+    ends = (days.min(), days.max()) if days.size and data.true_biomass is None else ()
+    return [(EPOCH + dt.timedelta(float(day))).year for day in ends]
 
 
 def _total(values: Array, strata: Array) -> Array:

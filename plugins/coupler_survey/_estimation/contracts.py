@@ -11,6 +11,11 @@ def _found(dims: str, help: str, units: str = "1", **options: Any) -> Any:
     return variable(dims, help, units, range=(0, None), missing=True, **options)
 
 
+def _own_year() -> Any:
+    help = "Year in which the survey began, if it is listed under that and not the run's"
+    return variable("", help, dtype=int, optional=True)
+
+
 @contract
 class SurveyEstimate(Contract):
     """A survey's estimate in all, by area and by stratum, with its error and its cost."""
@@ -39,6 +44,7 @@ class SurveyEstimate(Contract):
     began: Array = variable(
         "member", "Start of the survey, after 00:00 UTC on 1 January 1970", "day", missing=True
     )
+    year: Array | None = _own_year()
 
 
 @contract
@@ -52,3 +58,4 @@ class Composition(Contract):
     )
     abundance: Array = _found("member stratum length age", "Estimated number of fish")
     biomass: Array = _found("member stratum length age", "Estimated biomass", "t")
+    year: Array | None = _own_year()

@@ -8,7 +8,7 @@ import numpy as np
 
 from coupler import warn
 from coupler_interfaces import Array, SurveyData
-from coupler_survey._acoustics import TargetStrength, ratio
+from coupler_survey._acoustics import Strength, ratio
 
 HaulWeights = Literal["echo", "equal"]
 
@@ -28,13 +28,17 @@ class Samples:
         self._ages = int(data.oldest_age) + 1
         self.caught = self._table(data.fish_raising[member, used])
         self.measured = self._table(np.ones(len(group)))
+        #: What each haul's fish count for, when a length group's abundance is shared among them.
+        self.counted = (
+            self.measured if data.fish_share is None else self._table(data.fish_share[member, used])
+        )
         self._weighed = self._table(~np.isnan(self._weight))
         self._grams = self._table(np.nan_to_num(self._weight))
 
     def _table(self, values: Array) -> Array:
         return np.bincount(self._cell, values, np.prod(self._shape)).reshape(self._shape)
 
-    def haul_weights(self, method: HaulWeights, strength: TargetStrength) -> Array:
+    def haul_weights(self, method: HaulWeights, strength: Strength) -> Array:
         """0 for an empty haul. An equal share of the echo is 1 / σ_bs fish, for its mean σ_bs."""
         fish = self.caught.sum(axis=1)
         if method == "equal":
@@ -42,7 +46,13 @@ class Samples:
         return ratio(fish, (self.caught * strength.cross_section(self.length)).sum(axis=1))
 
     def grams(self, hauls: Array) -> Array:
-        """The weight of the measured fish of some hauls, by haul and length."""
+        """The weight of the counted fish of some hauls, by haul and length."""
+        grams = self._measured_grams(hauls)
+        if self.counted is self.measured:
+            return grams
+        return np.asarray(grams * ratio(self.counted[hauls], self.measured[hauls]))
+
+    def _measured_grams(self, hauls: Array) -> Array:
         if np.array_equal(self._weighed[hauls], self.measured[hauls]):
             return self._grams[hauls]
         mean = _nearest_mean(self._grams[..., None], self._weighed, hauls)[..., 0]
@@ -72,7 +82,7 @@ class Samples:
         for values in (np.ones(len(cell)), weight[aged]):
             sums = np.bincount(cell, values, np.prod(shape)).reshape(shape)
             mean = np.nan_to_num(_nearest_mean(sums, self._table(aged), hauls))
-            by_age = (mean * self.measured[hauls, :, None]).sum(axis=0)
+            by_age = (mean * self.counted[hauls, :, None]).sum(axis=0)
             total = by_age.sum(axis=1, keepdims=True)
             shares.append(np.hstack([total == 0, ratio(by_age, total)]))
         return shares[0], shares[1]

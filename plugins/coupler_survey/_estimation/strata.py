@@ -8,7 +8,7 @@ import numpy as np
 
 from coupler import warn
 from coupler_interfaces import Array, SurveyData
-from coupler_survey._acoustics import TargetStrength, ratio
+from coupler_survey._acoustics import Strength, ratio
 from coupler_survey._estimation.samples import HaulWeights, Samples
 from coupler_survey._estimation.stratum import Acoustic, Stratum, SweptArea
 
@@ -20,7 +20,7 @@ def acoustic_strata(
     data: SurveyData,
     member: int,
     samples: Samples,
-    strength: TargetStrength,
+    strength: Strength,
     method: HaulWeights | None,
 ) -> Strata:
     miles, nasc = _transect_means(data, member, strength)
@@ -53,13 +53,13 @@ def acoustic_strata(
             weights=weights[:, hauls],
             shares=shares[hauls],
             cross_section=sigma,
-            measured=samples.measured[hauls],
+            measured=samples.counted[hauls],
             grams=samples.grams(hauls),
         )
         yield stratum, hauls
 
 
-def _transect_means(data: SurveyData, member: int, strength: TargetStrength) -> tuple[Array, Array]:
+def _transect_means(data: SurveyData, member: int, strength: Strength) -> tuple[Array, Array]:
     """Each transect's miles, and its mean NASC as the fish would echo at the surface."""
     assert data.nasc is not None
     nasc = (data.nasc[member] / strength.compression(data.layer_depth)).sum(axis=1)
@@ -85,9 +85,21 @@ def swept_strata(data: SurveyData, member: int, samples: Samples) -> Strata:
         if not len(hauls):
             yield _unknown(name, "no haul")
             continue
+        if data.catch_number is not None and data.catch_weight is not None:
+            totals = np.array([data.catch_number[member], data.catch_weight[member]])
+            fish, weight = totals[:, hauls, None] / data.swept[member, hauls, None]
+            yield SweptArea(float(data.size[number]), fish, weight), hauls
+            continue
         density = samples.caught[hauls] / data.swept[member, hauls, None]
-        weight = ratio(samples.grams(hauls), samples.measured[hauls])
-        yield SweptArea(float(data.size[number]), density, density * weight), hauls
+        size, grams, counted = (
+            float(data.size[number]),
+            samples.grams(hauls),
+            samples.counted[hauls],
+        )
+        if data.fish_share is None:
+            yield SweptArea(size, density, density * ratio(grams, counted)), hauls
+        else:
+            yield SweptArea(size, density, grams, counted), hauls
 
 
 def _unknown(name: str, reason: str) -> tuple[Stratum, Array] | None:

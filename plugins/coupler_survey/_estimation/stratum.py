@@ -60,11 +60,15 @@ class Acoustic:
 
 @attrs.frozen(eq=False)
 class SweptArea:
-    """Hauls as the sampling units, with their fish and grams per square mile by length."""
+    """Hauls as the sampling units, with their fish and grams per square mile by length.
+
+    With `counted`, the grams are those of so many sampled fish, which the stratum pools.
+    """
 
     size: float
     density: Array
     grams: Array
+    counted: Array | None = None
     hauls: int = 0  # none to resample apart from the units
 
     @property
@@ -75,7 +79,10 @@ class SweptArea:
         return self._raised(units, self.density)
 
     def biomass(self, units: Array, hauls: Array) -> Array:
-        return self._raised(units, self.grams) / GRAMS_PER_TONNE
+        if self.counted is None:
+            return self._raised(units, self.grams) / GRAMS_PER_TONNE
+        weight = ratio(_product(units, self.grams), _product(units, self.counted))
+        return np.asarray(self.abundance(units, hauls) * weight / GRAMS_PER_TONNE)
 
     def _raised(self, units: Array, density: Array) -> Array:
         return self.size * _product(units, density) / units.sum(axis=1, keepdims=True)  # type: ignore[no-any-return]

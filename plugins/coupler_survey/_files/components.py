@@ -11,12 +11,12 @@ import numpy as np
 from coupler import Contents, InputError, Promises, note, parameter
 from coupler_interfaces import SurveyData, Year
 from coupler_survey._estimation.samples import HaulWeights
-from coupler_survey._files.selection import ProjectSettings
+from coupler_survey._stox.selection import ProjectSettings
 
 
 @attrs.frozen
 class StoxProject(ProjectSettings):
-    """A real acoustic-trawl survey, from the raw XML and the definitions of a StoX project."""
+    """A real acoustic-trawl or swept-area survey, by the processes of a StoX project."""
 
     # A project.json stands for the files beside it, which the cache would not see change.
     cacheable: ClassVar[bool] = False
@@ -25,16 +25,12 @@ class StoxProject(ProjectSettings):
         return {SurveyData: Contents(names=["tsb"])}
 
     def check(self) -> None:
-        from coupler_survey._files.folder import open_project
-        from coupler_survey._files.reading import project_in
+        from coupler_survey._stox.reading import check_project
 
-        with open_project(self.project) as folder:
-            project = project_in(folder)
-            for name in (*project.files("ReadAcoustic"), *project.files("ReadBiotic")):
-                folder.open(name).close()
+        check_project(self)
 
     def step(self) -> SurveyData:
-        from coupler_survey._files.reading import read_survey
+        from coupler_survey._stox.reading import read_survey
 
         note(f"The survey data are those of the StoX project {self.project.name}.")
         return read_survey(self)
@@ -45,6 +41,7 @@ class StoxExport:
     """Write an acoustic survey as ICES XML, with a project.json of its strata and transects."""
 
     cacheable: ClassVar[bool] = False
+    writes_files: ClassVar[bool] = True
 
     folder: str = parameter(
         help="Where each survey gets a folder, YEAR-MEMBER; from the working directory"

@@ -1,49 +1,20 @@
-"""The files of a StoX project, in a folder or a zip archive, and the survey data in them."""
+"""The files of a StoX project, in a folder or a zip archive."""
 
 from __future__ import annotations
 
 import contextlib
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, TypeVar
+from typing import IO, Any
 
 import attrs
 
 from coupler import InputError
 from coupler.tables import Archive, open_archive
-from coupler_survey._files import ices, nmd
-from coupler_survey._files.parsing import Stream, events, finished, within
-from coupler_survey._files.records import Haul, Log
 
-T = TypeVar("T")
 PROJECT_FILE = "process/project.json"
-#: For each root element: the elements to read, and their reader.
-Formats = Mapping[str, tuple[set[tuple[str, str]], Callable[[Stream], Iterator[T]]]]
-
-ACOUSTIC: Formats[Log] = {
-    "Acoustic": (ices.ACOUSTIC_TAGS, ices.logs),
-    "echosounder_dataset": (nmd.ACOUSTIC_TAGS, nmd.logs),
-}
-BIOTIC: Formats[Haul] = {
-    "Biotic": (ices.BIOTIC_TAGS, ices.hauls),
-    "mission": (nmd.BIOTIC_TAGS, nmd.hauls),
-    "missions": (nmd.BIOTIC_TAGS, nmd.hauls),
-}
-
-
-def read_xml(file: IO[bytes], name: str, formats: Formats[T]) -> Iterator[T]:
-    try:
-        parsed = events(file)
-        _, root = next(parsed)
-        if root.tag not in formats:
-            known = " or ".join(f"<{tag}>" for tag in formats)
-            raise InputError(f"it holds <{root.tag}>.", f"Give a file that holds {known}.")
-        tags, read = formats[root.tag]
-        yield from read(finished(parsed, root, tags))
-    except InputError as error:
-        raise within(name, error) from None
 
 
 @attrs.frozen
@@ -66,19 +37,20 @@ class Folder:
             cause = f'"{name}" cannot be read in {self.root} ({error.strerror}).'
             raise InputError(cause, "Name the folder of a whole StoX project.") from None
 
-    def read(self, name: str, formats: Formats[T]) -> Iterator[T]:
-        """The records of an XML file, which may be zipped by itself."""
+    def xml_files(self, name: str) -> Iterator[tuple[str, IO[bytes]]]:
+        """The name and content of an XML file, or of each in a zip file."""
         with self.open(name) as file:
             if not name.lower().endswith(".zip"):
-                yield from read_xml(file, name, formats)
+                yield name, file
                 return
             with tempfile.TemporaryDirectory() as scratch:
                 with (copy := Path(scratch, PurePosixPath(name).name)).open("wb") as target:
                     shutil.copyfileobj(file, target)
                 with open_archive(copy) as inner:
-                    for member in (m for m in inner.names if m.lower().endswith(".xml")):
-                        with inner.open(member) as xml:
-                            yield from read_xml(xml, member, formats)
+                    for member in inner.names:
+                        if member.lower().endswith(".xml") and not member.startswith("__MACOSX"):
+                            with inner.open(member) as xml:
+                                yield f"{name}/{member}", xml
 
 
 @contextlib.contextmanager

@@ -1,68 +1,47 @@
-"""What the XML formats have in common: log distances, hauls and fish."""
+"""What the XML formats have in common: StoX's tables of hauls and of echoes, for one file."""
 
 from __future__ import annotations
 
-import datetime as dt
-import math
-from typing import NamedTuple, TypeAlias
+import itertools
+from collections.abc import Mapping, Sequence
 
-#: An element's attributes and simple children as text, with those of the elements around it.
-Fields: TypeAlias = dict[str, str]
+import pandas as pd
 
+from coupler_survey._files.parsing import joined
+from coupler_survey._files.tables import UP, Tables
 
-class Echo(NamedTuple):
-    category: str
-    depth: float  # of the middle of the channel, m
-    nasc: float
-
-
-class Log(NamedTuple):
-    """One log distance, as one echo sounder saw it."""
-
-    cruise: str
-    time: dt.datetime
-    lon: float
-    lat: float
-    miles: float
-    kilohertz: float
-    echoes: list[Echo]
-    fields: Fields
-
-    @property
-    def key(self) -> tuple[str, dt.datetime]:
-        """StoX knows a log distance by its cruise and time."""
-        return self.cruise, self.time
+BIOTIC_LEVELS = ("Cruise", "Station", "Haul", "SpeciesCategory", "Sample", "Individual")
+ACOUSTIC_LEVELS = ("Cruise", "Log", "Beam", "AcousticCategory", "ChannelReference", "NASC")
+Columns = Mapping[str, object]
 
 
-class Fish(NamedTuple):
-    """Lengths are in cm and weights in g. NaN is unmeasured."""
-
-    length: float
-    resolution: float
-    weight: float
-    age: float
-    female: float
-    fields: Fields
+def level(name: str, above: pd.Series | None, key: pd.Series, columns: Columns) -> pd.DataFrame:
+    """A table of StoxBiotic. A row is called by its parent's name and its own key."""
+    key = joined("", key)
+    full = key if above is None else joined("-", above, key)
+    named = {UP: above, f"{name}Key": key, name: key if name == "SpeciesCategory" else full}
+    return pd.DataFrame({**named, "(name)": full, **columns})
 
 
-class Sample(NamedTuple):
-    """Measured fish of a species, known by several codes, and the catch over the sample."""
-
-    species: tuple[str, ...]
-    raising: float
-    fish: list[Fish]
+def numbered(key: pd.Series, parent: pd.Series) -> pd.Series:
+    """Keys, with their place in the parent for the records that have none."""
+    return key.where(key.notna(), "#" + (key.groupby(parent).cumcount() + 1).astype(str))
 
 
-class Haul(NamedTuple):
-    """`name` is the one that StoX gives it."""
-
-    name: str
-    time: dt.datetime | None
-    lon: float
-    lat: float
-    samples: list[Sample]
+def stacked(levels: Sequence[str], frames: Sequence[pd.DataFrame]) -> Tables:
+    parents = {child: parent for parent, child in itertools.pairwise(levels)}
+    return Tables(dict(zip(levels, frames, strict=True)), parents)
 
 
-def raising(*pairs: tuple[float, float]) -> float:
-    """Catch over sample, by the first measure for which both are known."""
-    return next((catch / sample for catch, sample in pairs if catch > 0 and sample > 0), math.nan)
+def echo_tables(echoes: pd.DataFrame) -> list[pd.DataFrame]:
+    """The three tables below Beam, from a row for each echo, whose `UP` is its beam."""
+    frames, above = [], echoes[UP]
+    for columns in (["AcousticCategory", "AcousticCategoryKey"], ["ChannelReferenceType"]):
+        rows = echoes[columns].assign(**{UP: above})
+        above = rows.groupby([UP, *columns], sort=False, dropna=False).ngroup()
+        frames.append(rows.set_axis(above).loc[~above.duplicated().to_numpy()])
+    kind = frames[1]["ChannelReferenceType"]
+    frames[1] = frames[1].assign(ChannelReferenceKey=kind)
+    channels = echoes[["Channel", "MinChannelRange", "MaxChannelRange", "NASC"]]
+    channels = channels.assign(NASCKey=echoes["Channel"], **{UP: above})
+    return [*frames, channels.reset_index(drop=True)]

@@ -21,6 +21,8 @@ from coupler_survey._files.ices import LENGTH_CODES
 
 _SECONDS_PER_DAY = 86_400
 _CRUISE = "simulated"
+#: ICES requires both, and a simulation has neither. No estimate uses them.
+_SV_THRESHOLD, _HAUL_MINUTES = -100, 30
 _CODE_LISTS = "https://acoustic.ices.dk/Services/Schema/XML"
 #: Each field that refers to a code, with its group in the vocabulary and its code list.
 _CODED = {
@@ -129,6 +131,7 @@ class Export:
                 PingAxisInterval=data.log_distance[0, log],
                 PingAxisIntervalType="distance",
                 PingAxisIntervalUnit="nmi",
+                SvThreshold=_SV_THRESHOLD,
             )
             at = {"Latitude": data.log_lat[0, log], "Longitude": data.log_lon[0, log]}
             yield xml.element(
@@ -160,6 +163,7 @@ class Export:
                 Number=haul + 1,
                 StationName=haul + 1,
                 StartTime=_time(data.haul_time[0, haul] * _SECONDS_PER_DAY),
+                Duration=_HAUL_MINUTES,
                 HaulValidity="V",
                 StartLatitude=data.haul_lat[0, haul],
                 StartLongitude=data.haul_lon[0, haul],

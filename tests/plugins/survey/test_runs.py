@@ -188,3 +188,23 @@ def test_the_may_survey_runs_the_papers_cases(tmp_path):
     assert cases["ratio"].between(0.8, 1.25).all()
     assert results.table("survey_effort").sort_values("effort_nmi")["cv"].is_monotonic_decreasing
     assert results.table("survey_map")["nasc"].max() > 0
+
+
+@pytest.mark.slow
+def test_an_export_is_written_here_when_there_are_workers(cells, tmp_path, monkeypatch):
+    """A worker has a working directory of its own, as one of a cluster has."""
+    distributed = pytest.importorskip("distributed")
+    config, plugins = cells
+    export = {"use": "stox-export", "fish_species": 126417, "acoustic_category": "HER"}
+    config["components"]["export"] = export | {"folder": "written"}
+    small = {"years": "2019-2019", "members": 1, "survey.log_distance": 10, "survey.sample_size": 9}
+    local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    for name in ("worker", "user"):
+        (tmp_path / name).mkdir()
+    monkeypatch.chdir(tmp_path / "worker")
+    with distributed.LocalCluster(n_workers=1, **local) as cluster:
+        monkeypatch.chdir(tmp_path / "user")
+        address = cluster.scheduler_address
+        coupler.run(config, plugins=plugins, set=small, scheduler=address, quiet=True)
+    assert (tmp_path / "user/written/2019-0/process/project.json").exists()
+    assert not (tmp_path / "worker/written").exists()

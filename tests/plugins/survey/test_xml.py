@@ -1,6 +1,7 @@
 """StoX projects and their XML, on a project that a simulated survey writes."""
 
 import json
+import re
 import shutil
 
 import numpy as np
@@ -90,32 +91,10 @@ def test_filters_come_from_the_config(project):
     assert np.array_equal(kept.fish_weight[0], every.fish_weight[wanted])
 
 
-def test_a_stox_filter_is_listed_and_never_run(project, tmp_path):
-    """One that the config repeats is not listed."""
-    code = f"open({str(tmp_path / 'ran')!r}, 'w')"
-    expressions = {
-        "Haul": code,
-        "Individual": "IndividualTotalLength > 9",
-        "Sample": "Gear == 'PEL'",
-    }
-    add_process(project, "RstoxData::FilterStoxBiotic", FilterExpression=expressions)
-    add_process(project, "RstoxBase::SplitNASC")
-    with pytest.warns(UserWarning, match="were not applied") as caught:
-        read(project, longer_than=9)
-    assert str(caught[0].message).endswith(
-        f"Extra: {code}; Extra: Gear == 'PEL'; Extra: SplitNASC."
-    )
-    assert not (tmp_path / "ran").exists()
-
-
-def test_a_translation_that_joins_categories_is_listed(project):
-    """StoX would count MIX as herring, and this config does not."""
-    table = [{"AcousticCategory": "MIX", "NewValue": "HER"}]
-    add_process(
-        project, "TranslateStoxAcoustic", VariableName="AcousticCategory", TranslationTable=table
-    )
-    with pytest.warns(UserWarning, match="MIX becomes HER"):
-        read(project)
+def test_the_export_has_the_fields_that_ices_requires(project):
+    """Each in its place in the order of the files that the ICES database gives out."""
+    assert re.search("PingAxisIntervalUnit_nmi./><SvThreshold>-", (project / ACOUSTIC).read_text())
+    assert re.search(r"</StartTime><Duration>\d+<", (project / BIOTIC).read_text())
 
 
 def test_hauls_can_count_by_their_measured_fish(project):
@@ -139,7 +118,7 @@ def test_hauls_can_count_by_their_measured_fish(project):
         ("process/project.json", ACOUSTIC, BIOTIC, "it holds <Biotic>"),
         ("process/project.json", ACOUSTIC, "../other.xml", "lies outside it"),
         ("process/project.json", "{", "", "project.json cannot be read"),
-        ("process/project.json", "EDSU_PSU", "other", "0 DefineAcousticPSU"),
+        ("process/project.json", "EDSU_PSU", "other", "has no stored Stratum_PSU and EDSU_PSU"),
         ("process/project.json", "[3.0, 63.0]", "[3.0, Infinity]", "not a polygon in degrees"),
         ("process/project.json", r'Name": "s\u00f8r & vest', 'Name": "east', "two strata called"),
     ],

@@ -1,0 +1,1 @@
+"""Follows the processes of a StoX project, from its raw files to `SurveyData`."""
