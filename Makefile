@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint manual wheel-check
+.PHONY: demo test lint manual wheel-check lowest-check platform-check
 
 demo: .venv/installed-base
 	$(BIN)/coupler run sandeel --out runs/demo --overwrite
@@ -30,6 +30,21 @@ wheel-check: | $(BIN)/pip
 	venv/bin/python "$(CURDIR)/scripts/try_configs.py"; \
 	venv/bin/coupler run sandeel \
 		--set larvae.per_cell=5 --set drift.years=2004-2004 --set forecast.members=2
+
+# The lowest versions that pyproject.toml allows must install from wheels, and run.
+lowest-check: .venv/installed-dev
+	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
+	$(BIN)/uv venv --quiet --python $(BIN)/python "$$away/venv"; \
+	$(BIN)/uv build --quiet --wheel --python $(BIN)/python --no-build-isolation --out-dir "$$away"; \
+	$(BIN)/uv pip install --quiet --python "$$away/venv" --only-binary :all: \
+		--resolution lowest-direct --requirements pyproject.toml "$$away"/coupler-*.whl; \
+	cd "$$away"; unset COUPLER_DATA; export COUPLER_CACHE=cache; \
+	venv/bin/coupler run sandeel \
+		--set larvae.per_cell=5 --set drift.years=2004-2004 --set forecast.members=2; \
+	venv/bin/coupler report runs/sandeel
+
+platform-check: .venv/installed-dev
+	$(BIN)/python scripts/check_wheels.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -55,6 +55,15 @@ class RunError(CouplerError):
     """A run could not go on, although its input looked right."""
 
 
+def out_of_memory(error: MemoryError) -> RunError:
+    """NumPy says how much it asked for, and Python itself says nothing."""
+    return RunError(
+        f"the machine ran out of memory{f' ({error})' if str(error) else ''}.",
+        "Use fewer members, years or workers, record less, or take a machine with more memory. "
+        "With an unchanged config, a run goes on with --resume.",
+    )
+
+
 def suggest(word: object, choices: Iterable[object]) -> str:
     """Write a remedy for an unknown name: the nearest known one, or else the choices.
 

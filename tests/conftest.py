@@ -18,6 +18,31 @@ if os.environ.get("COUPLER_DATA"):
     os.environ["COUPLER_DATA"] = os.path.abspath(os.environ["COUPLER_DATA"])
 
 
+def pytest_addoption(parser):
+    parser.addoption("--passed", type=Path, help="A list of tests to leave out, which passes join.")
+
+
+class _Passed:
+    """Lets CI run the tests in two settings, and none of them twice."""
+
+    def __init__(self, path):
+        self.path = path
+
+    def pytest_collection_modifyitems(self, config, items):
+        done = set(self.path.read_text("utf-8").splitlines()) if self.path.exists() else set()
+        config.hook.pytest_deselected(items=[item for item in items if item.nodeid in done])
+        items[:] = [item for item in items if item.nodeid not in done]
+
+    def pytest_terminal_summary(self, terminalreporter):
+        with self.path.open("a", encoding="utf-8") as file:
+            file.writelines(f"{one.nodeid}\n" for one in terminalreporter.stats.get("passed", ()))
+
+
+def pytest_configure(config):
+    if path := config.getoption("passed"):
+        config.pluginmanager.register(_Passed(path))
+
+
 def _lack(what):
     """Skips a test, except in CI, where everything must be there."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")

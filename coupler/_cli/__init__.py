@@ -2,17 +2,40 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 import traceback
+from typing import Any
 
 import click
 
 from coupler._cli import catalogue, creating, reports, running, storage
-from coupler._errors import CouplerError, InputError
+from coupler._errors import CouplerError, InputError, out_of_memory
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, CouplerError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return str(out_of_memory(error))
+    return f"{type(error).__name__}: {error}\n  Once that is mended, a run goes on with --resume."
+
+
+def _allow_any_letter() -> None:
+    """On Windows, output that goes to a file is in a code page that lacks Greek letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            encoding = stream.encoding if is_chosen else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        _allow_any_letter()
+        return super().main(*arguments, **options)
+
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
@@ -21,11 +44,7 @@ class _Commands(click.Group):
         except (CouplerError, OSError, MemoryError) as error:
             if os.environ.get("COUPLER_TRACEBACK"):
                 traceback.print_exc()
-            explained = isinstance(error, CouplerError)
-            remedy = "Once that is mended, a run goes on with --resume."
-            click.echo(
-                error if explained else f"{type(error).__name__}: {error}\n  {remedy}", err=True
-            )
+            click.echo(_explained(error), err=True)
             sys.exit(2 if isinstance(error, InputError) else 1)
 
 

@@ -17,7 +17,7 @@ from coupler._engine.failures import faults_by_member, with_stand_ins
 from coupler._engine.rehearsing import StagedRehearsal
 from coupler._engine.slicing import joined
 from coupler._engine.varying import VARIED, varied
-from coupler._errors import CouplerError, InputError, RunError
+from coupler._errors import CouplerError, InputError, RunError, out_of_memory
 from coupler._notes import NoteLog
 from coupler_interfaces import Contract, ContractError, Parameters, Period
 
@@ -237,6 +237,7 @@ class ComponentRunner:
     def _blame(self, error: Exception, now: Period | None) -> Exception:
         if _is_told(error):
             return error
+        error = out_of_memory(error) if isinstance(error, MemoryError) else error
         if isinstance(error, InputError):
             where = "".join(f"{part}: " for part in (error.parameter, error.place) if part)
             text = f"{self.node} {self._when(now)}: {where}{error.cause}"

@@ -69,6 +69,7 @@ def clear() -> list[Entry]:
     for folder in list(_root().glob("*")):
         _remove(folder)
     _remove(cache_folder() / "plugins")
+    _remove(cache_folder() / "copernicus")  # where release 0.1 kept its downloads
     return removed
 
 

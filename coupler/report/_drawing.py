@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +25,8 @@ def house_style() -> Iterator[None]:
     import matplotlib as mpl
     from cycler import cycler
 
+    from coupler.report._pictures import MISSING_LETTER
+
     style: Any = {
         "axes.prop_cycle": cycler(color=COLOURS),
         "axes.spines.top": False,
@@ -33,7 +36,8 @@ def house_style() -> Iterator[None]:
         "font.size": 9,
         "legend.frameon": False,
     }
-    with mpl.rc_context(style):
+    with mpl.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", MISSING_LETTER)  # `picture` deals with these
         yield
 
 
@@ -60,6 +64,9 @@ def panels(
     """
     from matplotlib.figure import Figure
 
+    from coupler.report._pictures import Panel
+
+    options["subplot_kw"] = {"axes_class": Panel, **options.get("subplot_kw", {})}
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(_PAGE_WIDTH_INCHES, height * rows), layout="constrained")

@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-import base64
-import io
 import numbers
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import pandas as pd
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from coupler._notes import Note
 from coupler._results import Results
 from coupler.report._blocks import Figure, Finding, Section, Table
+from coupler.report._pictures import picture
 
 _MOST_ROWS = 60
-_DOTS_PER_INCH = 130
 
 
 def page(results: Results, sections: Sequence[Section], problems: Sequence[str]) -> str:
@@ -59,12 +55,7 @@ def _whose(note: Note, results: Results) -> str:
 
 
 def _picture(block: Figure) -> str:
-    buffer = io.BytesIO()
-    block.figure.set_dpi(_DOTS_PER_INCH)
-    # savefig would go through every figure twice.
-    canvas: Any = FigureCanvasAgg(block.figure)
-    canvas.print_png(buffer, metadata={"Software": None})
-    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+    return picture(block.figure)
 
 
 def _heading(column: object) -> str:

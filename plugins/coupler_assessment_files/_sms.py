@@ -6,9 +6,11 @@ SMS goes by position alone, and so does this reader. Only the comments say when 
 
 from __future__ import annotations
 
+import collections
 import itertools
 import math
 import re
+import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -112,10 +114,8 @@ def _calendar(paths: list[Path], reading: Reading) -> tuple[int, int]:
             break
         years = [row.year for row in _rows(path, reading)]
         if years[0] and not fold(path.stem).startswith("fleet"):
-            is_effort = fold(path.stem).startswith("effort")
-            # Effort lists every year of one season, and then those of the next.
-            follows = years.index(years[0] + 1) if years[0] + 1 in years else 0
-            count = years.count(years[0]) if is_effort else follows
+            counts = collections.Counter(filter(None, years)).values()
+            count = max(statistics.multimode(counts))
             first, seasons = first or years[0], seasons or count
     if not first or not seasons:
         raise InputError(

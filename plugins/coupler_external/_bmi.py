@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import re
 import weakref
 from pathlib import Path
 from typing import Any, cast
@@ -9,7 +10,8 @@ from typing import Any, cast
 import attrs
 import numpy as np
 
-from coupler import InputError, Needed, Next, Phase, parameter, suggest
+from coupler import InputError, Needed, Next, Phase, note, parameter, suggest, warn
+from coupler_external._bmi_calls import advance, set_value, shape_of, size_of, value_of
 from coupler_external._bmi_protocol import Bmi
 from coupler_external._names import PERIODS, PeriodName, contract_called
 from coupler_interfaces import (
@@ -24,6 +26,9 @@ from coupler_interfaces import (
 )
 
 _DAYS_PER_YEAR = 365.25
+_NO_UNIT = (None, "", "-", "none", "1")
+#: Indicators that are in degC by custom. A difference would not take the offset of a kelvin.
+_TEMPERATURE = re.compile(r"(?i)(?!.*(anom|change|diff|rise))(temperature|sst)(_.+)?")
 
 
 @contract
@@ -47,7 +52,7 @@ class BmiModel:
     """Step a Python model that has the Basic Model Interface, one instance for each member.
 
     With `Environment`, the names in `set` and `get` are indicators: one is set all over the model's
-    grid, or read as its mean. With another contract they are its fields, in converted units.
+    grid, or read as its mean. With another contract they are its fields. Units are converted.
     """
 
     model: str = parameter(help="The class, as package.module:Class; it is imported and run")
@@ -63,6 +68,9 @@ class BmiModel:
         help="For each indicator or field, the variable it is read from"
     )
     constants: dict[str, Any] = parameter(attrs.Factory(dict), "Other fields, such as area names")
+    units: dict[str, str] = parameter(
+        attrs.Factory(dict), "The units of indicators in the run, such as {rain: mm day-1}"
+    )
 
     cacheable = False  # its code and the files that its config names are not seen
     independent_members = True
@@ -76,6 +84,11 @@ class BmiModel:
                 if name not in kind.variables():
                     cause = f'{kind.__name__} has no field "{name}".'
                     raise InputError(cause, suggest(name, kind.variables()), parameter=key)
+        sides = ((self.takes, self.set.values()), (self.gives, self.get))
+        indicators = [name for kind, names in sides if kind == "Environment" for name in names]
+        for name in self.units.keys() - indicators:
+            cause = f'"{name}" is not an indicator in "set" or "get".'
+            raise InputError(cause, suggest(name, indicators), parameter="units")
         if self.constants and self.gives == "Environment":
             cause = "an Environment has no other fields."
             raise InputError(cause, "Leave this setting out.", parameter="constants")
@@ -121,7 +134,7 @@ class BmiModel:
         return models
 
     def start(self, models: _Models) -> BmiHistory:
-        values = sum(_size(models.members[0], name) for name in self.set)
+        values = sum(size_of(models.members[0], name) for name in self.set)
         return BmiHistory(until=np.empty(0), told=np.empty((1, 0, values)))
 
     def step(self, now: Period, history: BmiHistory, models: _Models, **inputs: Contract) -> Any:
@@ -135,7 +148,7 @@ class BmiModel:
         for step in range(models.steps, len(history.until)):
             for model, values in zip(models.members, history.told[:, step], strict=True):
                 self._tell(model, values)
-                model.update_until(model.get_start_time() + history.until[step])
+                advance(model, model.get_start_time() + history.until[step])
         models.steps = len(history.until)
         return self._message(models.members, given), history
 
@@ -159,34 +172,56 @@ class BmiModel:
                 cause = f'its input has no "{source}".'
                 raise InputError(cause, suggest(source, known), parameter="set")
             if isinstance(given, Environment):
-                values = given[source][:, None]
+                own = model.get_var_units(name)
+                values = _converted(
+                    given[source][:, None], self._unit(source, own, "set"), own, "set"
+                )
             else:
                 declared, values = given.variables()[source], given.arrays()[source]
                 values = values.reshape(len(values) if "member" in declared.dims else 1, -1)
                 values = _converted(values, declared.units, model.get_var_units(name), "set")
-            size = _size(model, name)
+            size = size_of(model, name)
             if values.shape[1] not in (1, size):
                 cause = f'"{source}" has {values.shape[1]} values, and "{name}" {size}.'
                 raise InputError(cause, "Give the model a grid of that size.", parameter="set")
             rows.append(np.broadcast_to(values, (members, size)))
         return np.concatenate(rows, axis=1)
 
+    def _unit(self, indicator: str, of_model: str, key: str) -> str:
+        """An indicator's unit in the run, which an Environment does not carry."""
+        if indicator in self.units:
+            return self.units[indicator]
+        if _TEMPERATURE.fullmatch(indicator) and unit_conversion(str(of_model), "degC"):
+            note(f'"{indicator}" is in degC in the run, and in {of_model} in the BMI model.')
+            return "degC"
+        if of_model not in _NO_UNIT:
+            (warn if key == "set" else note)(
+                f'"{indicator}" has no stated unit, so it is taken to be in {of_model}, as in the '
+                'BMI model. Give its unit in "units".'
+            )
+        return of_model
+
     def _tell(self, model: Bmi, values: Array) -> None:
         for name in self.set:
-            own, values = np.split(values, [_size(model, name)])
-            model.set_value(name, own.astype(model.get_var_type(name)))
+            own, values = np.split(values, [size_of(model, name)])
+            set_value(model, name, own)
 
     def _message(self, models: list[Bmi], given: Contract | None) -> Contract:
-        read = {key: np.stack([_value(m, name) for m in models]) for key, name in self.get.items()}
+        read = {
+            key: np.stack([value_of(m, name) for m in models]) for key, name in self.get.items()
+        }
         kind = contract_called(self.gives, "gives")
         if kind is Environment:
+            for key, name in self.get.items():
+                own = models[0].get_var_units(name)
+                read[key] = _converted(read[key], own, self._unit(key, own, "get"), "get")
             return _indicators(read, given)
         fields = dict(self.constants)
         for key, values in read.items():
             declared, name = kind.variables()[key], self.get[key]
             values = _converted(values, models[0].get_var_units(name), declared.units, "get")
             rank = len([dim for dim in declared.dims if dim != "member"])
-            values = values.reshape(len(models), *_shape(models[0], name, rank))
+            values = values.reshape(len(models), *shape_of(models[0], name, rank))
             fields[key] = values if "member" in declared.dims else values[0]
         return kind.from_arrays(fields)
 
@@ -202,29 +237,8 @@ def _indicators(grids: dict[str, Array], given: Contract | None) -> Environment:
     return Environment(indicator=np.array(list(means)), value=value)
 
 
-def _size(model: Bmi, name: str) -> int:
-    return int(model.get_var_nbytes(name) // model.get_var_itemsize(name))
-
-
-def _value(model: Bmi, name: str) -> Array:
-    values = np.empty(_size(model, name), model.get_var_type(name))
-    model.get_value(name, values)
-    return values.astype(float)
-
-
-def _shape(model: Bmi, name: str, rank: int) -> tuple[int, ...]:
-    if rank < 2:
-        return (-1,) * rank
-    grid = model.get_var_grid(name)
-    shape = np.empty(model.get_grid_rank(grid), int)
-    model.get_grid_shape(grid, shape)
-    return (1,) * (rank - len(shape)) + tuple(shape)
-
-
 def _converted(values: Array, source: str | None, target: str | None, key: str) -> Array:
-    source, target = (
-        "1" if units in (None, "", "-", "none") else units for units in (source, target)
-    )
+    source, target = ("1" if units in _NO_UNIT else units for units in (source, target))
     if (conversion := unit_conversion(str(source), str(target))) is None:
         remedy = (
             'Set "advance" to the time of one step, in the model\'s own units.'

@@ -2,6 +2,7 @@
 
 from coupler import Results, hookimpl
 from coupler.report import Section
+from coupler_habitat._inspection import PolygonReader
 from coupler_habitat._mask import HabitatMask
 from coupler_habitat._polygons import HabitatPolygons
 from coupler_habitat._proxy import HabitatProxy
@@ -19,6 +20,11 @@ def coupler_components() -> dict[str, type]:
         "habitat-table": HabitatTable,
         "habitat-mask": HabitatMask,
     }
+
+
+@hookimpl
+def coupler_readers() -> dict[str, PolygonReader]:
+    return {"polygons": PolygonReader()}
 
 
 @hookimpl

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import datetime as dt
 import hashlib
 import itertools
 import math
@@ -12,13 +14,14 @@ from typing import Any
 import attrs
 
 from coupler import Files, InputError, Needed, cache_folder, note, parameter
-from coupler_interfaces import Day, Habitat, OceanFrame
+from coupler_interfaces import Day, Habitat, OceanFrame, creating_netcdf, open_netcdf
 from coupler_ocean._files.component import Box, OceanFiles, Opened, check_region
 from coupler_ocean._files.mesh import Region
 
 _SHELF_CURRENTS = "cmems_mod_nws_phy-uv_my_7km-3D_P1D-m"
 _SHELF_TEMPERATURE = "cmems_mod_nws_phy-t_my_7km-3D_P1D-m"
 _SHELF_BEGINS = 1993
+_LONGEST_FORECAST = 10  # days
 _LOG_IN = 'Register with Copernicus Marine, and run "copernicusmarine login" once.'
 
 
@@ -51,16 +54,25 @@ class Copernicus:
                 "Change the years of the phase.",
                 parameter="currents",
             )
+        today = Day.containing(dt.date.today())
+        is_reanalysis = any("_my_" in name for name in (self.currents, self.temperature))
+        if needed and max(needed) > today + (0 if is_reanalysis else _LONGEST_FORECAST):
+            raise InputError(
+                f"the run needs {max(needed)}, and Copernicus Marine has no record of the future.",
+                "Change the years of the phase.",
+                parameter="currents",
+            )
         requests = self._requests(needed, habitat)
-        if not all(path.exists() for path in requests):
+        if not all(_is_here(path, request) for path, request in requests.items()):
             _client()
         elif requests:
             self.prepare(needed, habitat)
 
     def prepare(self, needed: Needed, habitat: Habitat | None) -> Opened:
         requests = self._requests(needed, habitat)
-        for path, request in requests.items():
-            if not path.exists():
+        # The latest first, so that a run past the end of the record stops before long downloads.
+        for path, request in reversed(requests.items()):
+            if not _is_here(path, request):
                 _fetch(path, request)
         datasets = " and ".join(dict.fromkeys((self.currents, self.temperature)))
         note(f"Generated using E.U. Copernicus Marine Service Information: {datasets}.")
@@ -103,7 +115,7 @@ class Copernicus:
                 }
                 mark = hashlib.sha256(repr(request).encode()).hexdigest()[:12]
                 name = f"{'-'.join(names)}-{year}-{mark}.nc"
-                requests[cache_folder() / "copernicus" / name] = request
+                requests[cache_folder() / "plugins" / "copernicus" / name] = request
         return requests
 
 
@@ -116,11 +128,53 @@ def _client() -> Any:
     return copernicusmarine
 
 
+def _is_here(path: Path, request: dict[str, Any]) -> bool:
+    """Whether a whole file is in the cache. Release 0.1 kept them elsewhere, short ones too."""
+    former = cache_folder() / "copernicus" / path.name
+    with contextlib.suppress(OSError):
+        if former.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            former.replace(path)
+        return _shortfall(path, request) is None
+    return False
+
+
+def _days(request: dict[str, Any]) -> tuple[str, str]:
+    return request["start_datetime"][:10], request["end_datetime"][:10]
+
+
+def _shortfall(path: Path, request: dict[str, Any]) -> str | None:
+    """The days that a file has, unless they are all that were asked for.
+
+    The client cuts a request to the record, with no more than a line in its log.
+    """
+    import cftime
+
+    with open_netcdf(path) as file:
+        time = file["time"]
+        dates = cftime.num2date(time[:], time.units, getattr(time, "calendar", "standard"))
+    days = sorted(date.strftime("%Y-%m-%d") for date in dates)
+    first, last = _days(request)
+    if days and days[0] <= first and last <= days[-1]:
+        return None
+    return f"only {days[0]} to {days[-1]}" if days else "no day"
+
+
 def _fetch(path: Path, request: dict[str, Any]) -> None:
     """A download has a folder to itself until it is whole, since workers may fetch at once."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(".part", dir=path.parent) as folder:
-        _download(request, Path(folder), path.name).replace(path)
+    with (
+        creating_netcdf(path) as unfinished,
+        tempfile.TemporaryDirectory(".part", dir=unfinished.parent) as folder,
+    ):
+        fetched = _download(request, Path(folder), path.name)
+        if short := _shortfall(fetched, request):
+            raise InputError(
+                f"the run needs {' to '.join(_days(request))}, "
+                f"and of these {request['dataset_id']} has {short}.",
+                "Change the years of the phase, or name a dataset that covers them.",
+            )
+        fetched.replace(unfinished)
 
 
 def _download(request: dict[str, Any], folder: Path, name: str) -> Path:

@@ -5,9 +5,11 @@ import types
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import coupler
 from coupler import InputError, Needed
+from coupler._cli import main
 from coupler.testing import check_components
 from coupler_interfaces import Day
 from coupler_ocean._files import Copernicus
@@ -19,7 +21,11 @@ class LoginError(Exception):
 
 @pytest.fixture
 def client(sea, monkeypatch, tmp_path):
-    """Takes the arguments of `copernicusmarine.subset` 2.x that are used, and no others."""
+    """Takes the arguments of `copernicusmarine.subset` that are used, and no others.
+
+    They are those of version 2.5.2 (python_interface/subset.py), which cuts a request to the record
+    without an error (_check_coordinate_overlap in download_functions/subset_xarray.py).
+    """
     calls = []
 
     def subset(
@@ -40,6 +46,7 @@ def client(sea, monkeypatch, tmp_path):
         box = minimum_longitude, maximum_longitude, minimum_latitude, maximum_latitude
         calls.append((dataset_id, variables, box, start_datetime, end_datetime))
         days = np.arange(int(start_datetime[8:10]), int(end_datetime[8:10]) + 1) - 1.0
+        days = days[days < module.days_on_record]
         means = sea.cf_variables(days + 0.5)
         kept = {name: means[name] for name in ("depth", "lat", "lon", *variables)}
         kept["time"] = (("time",), days, {"units": f"days since {start_datetime[:7]}-01"})
@@ -50,6 +57,7 @@ def client(sea, monkeypatch, tmp_path):
     module = types.SimpleNamespace(
         subset=subset,
         calls=calls,
+        days_on_record=31,
         CredentialsCannotBeNone=LoginError,
         InvalidUsernameOrPassword=LoginError,
     )
@@ -71,7 +79,7 @@ def test_the_needed_days_and_region_are_fetched_once(sea, client, needs):
     ocean.prepare(*needs)
     frame = ocean.step(sea.FIRST + 2, ocean.prepare(*needs))
     span = ((-1, 1, 55, 57), "2004-02-02T00:00:00", "2004-02-03T23:59:59")
-    assert client.calls == [
+    assert client.calls[::-1] == [
         ("cmems_mod_nws_phy-uv_my_7km-3D_P1D-m", ["uo", "vo"], *span),
         ("cmems_mod_nws_phy-t_my_7km-3D_P1D-m", ["thetao"], *span),
     ]
@@ -112,7 +120,7 @@ def test_two_runs_may_fetch_the_same_file_at_once(sea, client, needs):
 
     client.subset = overtaken
     assert ocean.step(sea.FIRST + 2, ocean.prepare(*needs)).hour == 12
-    assert len(list((coupler.cache_folder() / "copernicus").iterdir())) == 2
+    assert len(list((coupler.cache_folder() / "plugins/copernicus").iterdir())) == 2
 
 
 def test_it_keeps_the_rules_of_components(client):
@@ -129,6 +137,30 @@ def test_years_before_the_reanalysis_are_refused(client, needs):
     """It begins in 1993."""
     with pytest.raises(InputError, match="begins in 1993"):
         coupler.build(Copernicus).check(Needed([Day(1990, 3, 1)]), needs[1])
+
+
+def test_the_future_is_refused(client, needs):
+    with pytest.raises(InputError, match="no record of the future"):
+        coupler.build(Copernicus).check(Needed([Day(2140, 3, 1)]), needs[1])
+
+
+def test_a_request_past_the_record_is_refused_and_not_kept(sea, client, needs):
+    """Once the record has grown, the same run works."""
+    client.days_on_record, ocean = 2, coupler.build(Copernicus)
+    with pytest.raises(InputError, match=r"needs 2004-02-02 to 2004-02-03, .* only 2004-02-02 to"):
+        ocean.prepare(*needs)
+    client.days_on_record = 31
+    assert ocean.step(sea.FIRST + 2, ocean.prepare(*needs)).hour == 12
+
+
+def test_the_files_of_the_first_release_are_reused_and_cleared(client, needs):
+    ocean, cache = coupler.build(Copernicus), coupler.cache_folder()
+    ocean.prepare(*needs)
+    (cache / "plugins/copernicus").rename(cache / "copernicus")
+    ocean.prepare(*needs)
+    assert len(client.calls) == 2
+    assert CliRunner().invoke(main, ["cache", "clear"]).exit_code == 0
+    assert not list(cache.rglob("*.nc"))
 
 
 def test_the_shipped_config_needs_only_the_client(client, monkeypatch):
