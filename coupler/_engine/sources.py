@@ -16,6 +16,7 @@ from collections.abc import Mapping
 
 from coupler._component.signature import Input, Output, Signature, signature_of
 from coupler._config.setup import Node, PhaseSetup
+from coupler._engine.varying import VARIED
 from coupler._errors import InputError, suggest
 from coupler._names import Port
 from coupler._plugins.registry import Registry
@@ -103,6 +104,8 @@ class Sources:
         fitting = self._one_each(
             [p for p in fitting if self._chain(p)[-1].component not in refused]
         )
+        if taken.name == VARIED and len(fitting) > 1:
+            fitting = [port for port in fitting if self._varies(port, node)] or fitting
         if len(fitting) > 1:
             raise InputError(
                 f"{node} needs {taken.contract.__name__}, and several components in phase "
@@ -113,6 +116,11 @@ class Sources:
         if not fitting and not taken.optional:
             raise self._nothing_gives(node, taken)
         return fitting[0] if fitting else None
+
+    def _varies(self, port: Port, node: Node) -> bool:
+        producer = self.setup.nodes.get(self._chain(port)[-1].component)
+        keys = producer.abilities.varies if producer else ()
+        return any(key.partition(".")[0] == node.name for key in keys)
 
     def _one_each(self, ports: list[Port]) -> list[Port]:
         """Choose between a message and its digest, where one component gives both.

@@ -2,6 +2,7 @@
 
 from coupler_methods._ages import Fished, Schedule, assessment_errors, numbers_after
 from coupler_methods._areas import ByArea, by_area, check_by_area
+from coupler_methods._calibration import Bounds, Calibrated, calibrate, persistent_errors
 from coupler_methods._catch import Catch, SolvedF, f_for_catch, warn_of_shortfall
 from coupler_methods._community import by_name, check_stocks_fished, positions, stocks_fished
 from coupler_methods._fishing import UNEVEN_EFFORT, check_fishing
@@ -23,7 +24,9 @@ from coupler_methods._scoring import BASELINES, Forecast, calibrated, scores
 __all__ = [
     "BASELINES",
     "UNEVEN_EFFORT",
+    "Bounds",
     "ByArea",
+    "Calibrated",
     "Catch",
     "CatchOption",
     "Curve",
@@ -36,6 +39,7 @@ __all__ = [
     "assessment_errors",
     "by_area",
     "by_name",
+    "calibrate",
     "calibrated",
     "catch_options",
     "check_by_area",
@@ -48,6 +52,7 @@ __all__ = [
     "lag_correlation",
     "lognormal",
     "numbers_after",
+    "persistent_errors",
     "persisting",
     "positions",
     "ratio",

@@ -15,3 +15,8 @@ def coupler_studies() -> dict[str, type]:
 @hookimpl
 def coupler_report(results: Results) -> list[Section]:
     return [section for part in (_calibration, _msy, _skill) for section in part.report(results)]
+
+
+@hookimpl
+def coupler_components() -> dict[str, type]:
+    return _calibration.COMPONENTS

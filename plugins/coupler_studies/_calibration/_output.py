@@ -7,7 +7,7 @@ from typing import Any
 
 from coupler import Experiment
 from coupler_studies._calibration import _targets
-from coupler_studies._calibration._search import Bounds
+from coupler_studies._calibration._fitted import Fit
 from coupler_studies._calibration._targets import ObservedValues, Statistic, Summaries, Target
 from coupler_studies._tables import CalibrationTables
 
@@ -33,7 +33,7 @@ def fragment(experiment: Experiment, fitted: Mapping[str, float]) -> str:
 
 
 def tables(
-    bounds: Mapping[str, Bounds],
+    fit: Fit,
     values: Mapping[str, Mapping[str, float]],
     runs: Mapping[str, Summaries],
     targets: Sequence[Target],
@@ -45,21 +45,25 @@ def tables(
 
     parameters = pd.DataFrame(
         {"name": key, "low": one.low, "high": one.high} | {k: v[key] for k, v in values.items()}
-        for key, one in bounds.items()
+        for key, one in fit.bounds.items()
     )
-    residuals = pd.DataFrame(targets).drop(columns="years").astype({"age": "Int64"})
+    parameters["q05"], parameters["q95"] = fit.interval()
+    residuals = (
+        pd.DataFrame(targets).drop(columns=["years", "quantity", "error"]).astype({"age": "Int64"})
+    )
     for label, run in runs.items():
         residuals[label] = _targets.modelled(targets, run)
         misses = _targets.residuals(targets, residuals[label].to_numpy(), emphasis)
         residuals[f"{label}_residual"] = misses
-    biomass = next(iter(runs["start"].values())).biomass_name
-    residuals["quantity"] = [target.quantity(biomass) for target in targets]
+    residuals["quantity"] = [target.quantity for target in targets]
+    if any(target.statistic in _targets.YEARLY for target in targets):
+        years = [one.years[0] if one.statistic in _targets.YEARLY else None for one in targets]
+        residuals["year"] = pd.array(years, dtype="Int64")
+    biomass = next((one.quantity for one in targets if one.quantity in ("tsb", "ssb")), None)
     yearly = pd.DataFrame(
-        {"area": target.area, "year": year, "observed_t": series[target.area, None][year]}
+        {"area": target.area, "year": year, "observed_t": observed}
         | {f"{k}_t": _targets.model_values(run[year], target).mean() for k, run in runs.items()}
-        for target in {
-            one.area: one for one in targets if one.quantity(biomass) == biomass
-        }.values()
-        for year in target.years
+        for target in {one.area: one for one in targets if one.quantity == biomass}.values()
+        for year, observed in series[target.quantity, target.area, None].items()
     )
     return CalibrationTables(parameters, residuals, yearly if len(yearly) else None)

@@ -11,21 +11,21 @@ from coupler_studies._tables import CalibrationTables
 
 def section(tables: CalibrationTables) -> Section:
     parameters, residuals = tables.calibration, tables.calibration_residuals
-    name = "SSB" if "ssb" in set(residuals.get("quantity", ())) else "TSB"
+    name = next((q.upper() for q in residuals.get("quantity", ()) if q in ("tsb", "ssb")), "TSB")
     blocks: list[str | Finding | Figure | Table] = [
         _finding(len(parameters), residuals, name),
-        "The fitted values are in fitted.yaml, under studies in the run folder. The other sections "
-        "show the config as it was given. A fit to these observations is no test against them.",
-        Table("calibration", "The parameters, with the range that was searched.", parameters),
+        "The fitted values are in fitted.yaml, under studies in the run folder, and with their "
+        "uncertainty in fit.yaml. The other sections show the config as it was given. "
+        "A fit to these observations is no test against them.",
+        Table("calibration", "The parameters, the range searched, and 90% intervals.", parameters),
         Table(
             "calibration_residuals",
-            f"The targets: mean {name} in tonnes, its CV and autocorrelation, weight in grams, "
-            "and the mean catch in tonnes and recruits in fish, as far as they were aimed at.",
+            "The targets. Biomass and catch are in tonnes, weight in grams, and variability a CV.",
             residuals,
         ),
     ]
     if (yearly := tables.calibration_by_year) is not None:
-        blocks.append(_figure(yearly, name))
+        blocks.append(_figure(yearly, name, set(residuals["statistic"])))
     return Section("Calibration", blocks, order=5)
 
 
@@ -35,13 +35,14 @@ def _finding(count: int, residuals: pd.DataFrame, name: str) -> Finding:
         f"Fitting {count} parameter{'s' * (count > 1)} takes the sum of squared residuals from "
         f"{before:.3g} to {after:.3g}."
     )
-    if len(means := residuals[residuals["statistic"] == "mean"]):
+    is_biomass = residuals.get("quantity", name.lower()) == name.lower()
+    if len(means := residuals[is_biomass & (residuals["statistic"] == "mean")]):
         worst = (means["fitted"] / means["observed"] - 1).abs().max()
         text += f" Mean {name} is then at most {worst:.1%} from that observed in any area."
     return Finding(text)
 
 
-def _figure(yearly: pd.DataFrame, name: str) -> Figure:
+def _figure(yearly: pd.DataFrame, name: str, statistics: set[str]) -> Figure:
     areas = yearly.groupby("area", sort=False)
     figure, axes = panels(len(areas), 3, height=2.8)
     for panel, (area, rows) in zip(axes, areas, strict=True):
@@ -54,5 +55,7 @@ def _figure(yearly: pd.DataFrame, name: str) -> Figure:
         panel.set(title=area_title(area), xlabel="Year", ylabel=f"{name} ({unit})", ylim=(0, None))
         panel.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     figure.legend(handles=axes[0].lines, loc="outside upper center", ncols=3)
-    caption = "Biomass before and after. Only its statistics are fitted, not its course."
+    caption = "Biomass before and after."
+    if "course" not in statistics:
+        caption += f" Its {'level' if 'relative_course' in statistics else 'course'} is not fitted."
     return Figure("calibration_by_year", caption, yearly, figure)
