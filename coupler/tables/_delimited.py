@@ -98,7 +98,8 @@ def _split(text: str, separator: str, origin: Origin) -> list[Row]:
     except csv.Error:
         closed = False
         rows.append((rows[-1][0] + 1 if rows else 1, []))
-    swallowing = (row for row in rows if '"' in text and _swallows_rows(row[1], separator))
+    quoted = rows if '"' in text else []
+    swallowing = (row for row in quoted if _swallows_rows(row[1], separator))
     if unclosed := next(swallowing, None) if closed else rows[-1]:
         raise InputError(
             "a field that starts here runs on and on, as after a quote that is not closed.",
