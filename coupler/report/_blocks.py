@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import attrs
@@ -37,11 +37,15 @@ class Table:
         The text under the table.
     data
         Its content.
+    shown
+        What the page shows, if not `data` as it is: a heading for each column to show, or the
+        whole table in words. The file keeps the names and numbers of `data`.
     """
 
     name: str
     caption: str
     data: pd.DataFrame
+    shown: Mapping[str, str] | pd.DataFrame | None = None
 
 
 @attrs.frozen

@@ -27,6 +27,7 @@ def page(results: Results, sections: Sequence[Section], problems: Sequence[str])
         lstrip_blocks=True,
     )
     environment.filters |= {"picture": _picture, "heading": _heading, "cell": _cell}
+    environment.filters["shown"] = _shown
     environment.tests |= {
         "figure": lambda block: isinstance(block, Figure),
         "table": lambda block: isinstance(block, Table),
@@ -58,6 +59,16 @@ def _picture(block: Figure) -> str:
     return picture(block.figure)
 
 
+def _shown(block: Table) -> pd.DataFrame:
+    if isinstance(block.shown, pd.DataFrame):
+        return block.shown
+    if block.shown is None:
+        return block.data
+    return block.data[[name for name in block.shown if name in block.data]].rename(
+        columns=block.shown
+    )
+
+
 def _heading(column: object) -> str:
     """A column's name in words, which can wrap: `mean_catch_t` is "mean catch (t)"."""
     return re.sub(r"_(t|cm|m|km2|percent)$", r" (\1)", str(column)).replace("_", " ")
@@ -66,6 +77,8 @@ def _heading(column: object) -> str:
 def _cell(value: object) -> str:
     if pd.isna(value):
         return ""
+    if pd.api.types.is_bool(value):
+        return "yes" if value else "no"
     if isinstance(value, numbers.Integral) or not isinstance(value, numbers.Real):
         return str(value)
     number = float(value)

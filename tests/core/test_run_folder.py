@@ -122,6 +122,20 @@ def test_user_text_stays_text(tmp_path, plugin):
     ]
 
 
+def test_a_table_is_shown_in_words_and_keeps_its_names_in_the_file(tmp_path, plugin):
+    """A column without a heading is only in the file."""
+    times = pd.DataFrame({"tau": [2.5], "settled": [True], "hidden": [77.7]})
+    shown = {"tau": "Time (years)", "settled": "Has it settled?", "absent": "Absent"}
+
+    def report(results):
+        return [Section("Times", [Table("times", "", times, shown)])]
+
+    coupler.run(STILL, tmp_path, plugins=[plugin(still=Still), reporting(report)], quiet=True)
+    page = (tmp_path / "report.html").read_text()
+    assert [f">{cell}<" in page for cell in ("Time (years)", "yes", "77.7")] == [True, True, False]
+    assert pd.read_csv(tmp_path / "tables/times.csv").equals(times)
+
+
 def test_a_failing_section_costs_only_itself(tmp_path, plugin):
     """The run fails by the plugin's name, and the results and the rest of the report are kept."""
     with pytest.raises(coupler.RunError, match='plugin "Reporter"'):
