@@ -159,6 +159,27 @@ class StockState(Stock):
         optional=True,
         missing=True,
     )
+    productivity: Array | None = variable(
+        "member area",
+        "Factor on the model's own recruits, where a filter learns one",
+        range=(0, None),
+        optional=True,
+    )
+    own_recruits: Array | None = variable(
+        "member area",
+        "Last year's recruits as the model found them, with `productivity` and unobserved",
+        range=(0, None),
+        optional=True,
+    )
+    cell_maturity: Array | None = variable(
+        "cell age",
+        "Share that is mature as last observed, in place of `maturity`",
+        range=(0, 1),
+        optional=True,
+    )
+    cell_mortality: Array | None = variable(
+        "cell age_from_0", "M as last observed", "year-1", range=(0, None), optional=True
+    )
 
     @property
     def weight(self) -> Array:
@@ -173,7 +194,7 @@ class StockState(Stock):
     def structure(self) -> Structure:
         return Structure(
             biomass=self.biomass,
-            maturity=self.maturity,
+            maturity=self.maturity if self.cell_maturity is None else self.cell_maturity[None],
             numbers=self.numbers,
             length=self.length,
             age=self.age,

@@ -47,6 +47,12 @@ class StockSummary(Contract):
         optional=True,
         missing=True,
     )
+    own_recruits: Array | None = variable(
+        "member area",
+        "Recruits as the model found them, before a filter gave it the observed ones",
+        range=(0, None),
+        optional=True,
+    )
 
     @property
     def biomass_name(self) -> Literal["tsb", "ssb"]:

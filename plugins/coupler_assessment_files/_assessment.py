@@ -52,6 +52,10 @@ class AssessmentTable(Source):
     def cacheable(self) -> bool:
         return all(is_self_contained(source) for source in self._sources())
 
+    def years_covered(self) -> range:
+        years = self.prepare().years
+        return range(min(years), max(years) + 1)
+
     def contents(self) -> Promises:
         items = self.prepare().items
         names = [_name(quantity, age) for quantity, _, age in items]

@@ -31,6 +31,20 @@ class Biology:
         default=1.0,
         range=(0, None),
     )
+    mortality_factor: float | dict[str, float] = trait(
+        "Further factor on the M of settled fish alone, for all areas or by area",
+        default=1.0,
+        range=(0, None),
+    )
+    settlement_capacity: float | dict[str, float] | None = trait(
+        "The most recruits that can settle, in millions, for all areas or by area",
+        default=None,
+        units="km-2",
+        above=0,
+    )
+    productivity: float | dict[str, float] = trait(
+        "Factor on the recruits that settle, for all areas or by area", default=1.0, above=0
+    )
     area_names: tuple[str, ...] = trait(
         "The species' areas, which traits by area may name though the habitat lacks them",
         default=(),
@@ -45,6 +59,11 @@ class Biology:
     oldest_age: int = trait("The last age, a plus group", units="year", range=(1, 200))
     maturity: tuple[float, ...] = trait(
         "Share that is mature at ages 1, 2, ...; the last serves the rest", range=(0, 1)
+    )
+    selectivity: tuple[float, ...] = trait(
+        "F at ages 1, 2, ... over the F of the fishery; the last serves the rest",
+        default=(1.0,),
+        range=(0, 100),
     )
     hatch_length: float = trait("Length at hatching", units="mm", above=0)
     initial_length: float | None = trait(
@@ -72,11 +91,19 @@ class Biology:
     time_to_catch: float = trait(
         "t_c: time from the start of the growth season to the catch", units="year", range=(0, 1)
     )
+    mortality_before_catch: float | None = trait(
+        "Share of the year's M that comes before the catch, if not time_to_catch",
+        default=None,
+        range=(0, 1),
+    )
 
     def __attrs_post_init__(self) -> None:
-        for name in ("natural_mortality", "background_mortality", "maturity"):
+        for name in ("natural_mortality", "background_mortality", "maturity", "selectivity"):
             if not getattr(self, name):
                 raise InputError("the list is empty.", "Give a value by age.", parameter=name)
+        if not any(self.selectivity[: self.oldest_age]):
+            remedy = "Give some age a value above 0, or set F to 0."
+            raise InputError("no age is fished.", remedy, parameter="selectivity")
         if not self.larval_length < self.settlement_length < self.asymptotic_length:
             raise InputError(
                 f"{self.settlement_length:g} mm is not between the length at hatching "
@@ -89,6 +116,12 @@ class Biology:
     def larval_length(self) -> float:
         """L0."""
         return self.initial_length or self.hatch_length
+
+    @property
+    def share_before_catch(self) -> float:
+        """The share of the year's M that comes before the catch."""
+        given = self.mortality_before_catch
+        return self.time_to_catch if given is None else given
 
     def weight(self, length: Array) -> Array:
         """Weight in grams of a fish of this length in mm (Christensen et al. 2012, Eq. A2)."""
@@ -108,9 +141,9 @@ class Biology:
         decay = np.exp(-beta * self.growth_rate / limit * scope)
         return np.asarray(limit * (1 - (1 - (length / limit) ** beta) * decay) ** (1 / beta))
 
-    def fecundity(self, length: Array) -> Array:
+    def fecundity(self, length: Array, maturity: Array | None = None) -> Array:
         """Eq. A5: eggs per fish, with age from 1 as the last axis."""
-        mature = by_age(self.maturity, length.shape[-1])
+        mature = by_age(self.maturity, length.shape[-1]) if maturity is None else maturity
         relative = (length / self.asymptotic_length) ** self.fecundity_exponent
         return np.asarray(self.asymptotic_fecundity * mature * relative)
 

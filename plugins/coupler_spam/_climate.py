@@ -8,7 +8,7 @@ from typing import ClassVar, Literal, NamedTuple
 import attrs
 import numpy as np
 
-from coupler import History, InputError, Needed, Random, Years, parameter, warn
+from coupler import History, InputError, Needed, Random, Years, parameter, stand_in, warn
 from coupler_interfaces import Array, Period, Survival, Transport, Year
 
 
@@ -34,6 +34,9 @@ class ClimateSampler:
     draw: Literal["mean", "replay", "random-year", "mix"] = parameter(
         "mean", "The mean of the years, the same year, a random year, or a random convex mix"
     )
+    after_replay: Literal["refuse", "random-year"] = parameter(
+        "refuse", "What a replay does in the years after the last drift"
+    )
     years: Years | None = parameter(
         None, "The years to average or draw from, such as 1990-2004; by default all"
     )
@@ -46,14 +49,23 @@ class ClimateSampler:
     def check(self, transport: History[Transport], needed: Needed) -> None:
         if self.draw == "replay":
             remedy = "Drift larvae in those years too, shorten the phase, or use another draw."
-            _require(needed, transport, "draw", remedy)
+            _require(
+                [year for year in needed if not self._is_drawn(year, transport)],
+                transport,
+                "draw",
+                remedy,
+            )
+            if drawn := [year for year in needed if self._is_drawn(year, transport)]:
+                stand_in(f"From {drawn[0]} on, the larval drift is that of a random earlier year.")
         elif self.years:
             _require(self._years(transport), transport, "years", "Choose among those years.")
         if self.draw in ("random-year", "mix") and len(self._years(transport)) == 1:
             warn("There is one year of larval drift to draw from, so the climate never varies.")
 
-    def prepare(self, transport: History[Transport], survival: History[Survival] | None) -> Pool:
-        if self.draw == "replay":
+    def prepare(
+        self, transport: History[Transport], survival: History[Survival] | None, needed: Needed
+    ) -> Pool:
+        if self.draw == "replay" and not any(self._is_drawn(year, transport) for year in needed):
             return Pool(None)
         library = _shelved([_year(year, transport, survival) for year in self._years(transport)])
         return Pool(_mean(library) if self.draw == "mean" else library)
@@ -67,18 +79,21 @@ class ClimateSampler:
         random: Random,
     ) -> tuple[Transport, Survival | None]:
         library = pool.library
-        if library is None:
+        if library is None or (self.draw == "replay" and now in transport):
             return transport[now], survival.get(now) if survival else None
         if self.draw == "mean":
             return library
         count = len(library.transport.pairs)
-        if self.draw == "random-year":
+        if self.draw != "mix":
             weight = np.eye(count)[random.integers("year", count)]
         else:
             # Normalised exponential numbers are uniform over all convex mixes (Eq. 12).
             weight = -np.log(random.uniform("mix", count))
             weight /= weight.sum(axis=1, keepdims=True)
         return library.transport.weighted(weight), library.survival
+
+    def _is_drawn(self, year: Period, transport: History[Transport]) -> bool:
+        return self.after_replay == "random-year" and year.year > transport.periods[-1].year
 
     def _years(self, transport: History[Transport]) -> Sequence[Period]:
         if self.years is None or self.years.first is None:

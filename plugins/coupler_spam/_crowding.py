@@ -65,19 +65,23 @@ def settle(
     source: Array,
     share: Array,
     arrival: Array,
+    productivity: Array,
+    room: Array,
     competition: float,
     threshold: float,
     variability: float,
 ) -> tuple[Array, Array, Array, Array]:
     """By member and cell: recruits, their mean λ/λ0 adrift, and Σ T S from there, now and at ρ = 0.
 
-    A pair's T × S_p is its `share` times the `arrival` of its destination.
+    A pair's T × S_p is its `share` times the `arrival` of its destination. Of the n larvae that
+    reach a cell, a share 1 / (1 + n / room) stays, and `productivity` multiplies those.
     """
     recruits, pace = np.zeros(eggs.shape), np.zeros(eggs.shape)
     success, unstarved = np.zeros(eggs.shape), np.zeros(eggs.shape)
     slowed, fed = np.empty(_BATCH), np.empty(_BATCH)
+    arriving = np.empty(len(share))
     for member in range(len(eggs)):
-        rho, laid = density[member], eggs[member]
+        rho, laid, factor = density[member], eggs[member], productivity[member]
         for matrix in np.flatnonzero(weight[member]):
             reaching = weight[member, matrix] * arrival
             # Three short loops over a batch run faster than one long one.
@@ -93,9 +97,16 @@ def settle(
                     i, j = into[pair], out_of[pair]
                     spared = shares[pair] * reaching[i]
                     settled = spared * fed[pair] * laid[j]
-                    unstarved[member, j] += spared
-                    success[member, j] += spared * fed[pair]
+                    arriving[first + pair] = spared * fed[pair]
+                    unstarved[member, j] += spared * factor[i]
                     recruits[member, i] += settled
                     pace[member, i] += settled / slowed[pair]
-    pace = np.where(recruits > 0, pace / recruits, 1 / slowing(density, competition))
+        kept = factor / (1 + recruits[member] / room)
+        for matrix in np.flatnonzero(weight[member]):
+            for pair in range(starts[matrix], starts[matrix + 1]):
+                success[member, source[pair]] += arriving[pair] * kept[destination[pair]]
+        for cell in range(len(kept)):
+            came, own = recruits[member, cell], 1 / slowing(rho[cell], competition)
+            pace[member, cell] = pace[member, cell] / came if came > 0 else own
+            recruits[member, cell] = came * kept[cell]
     return recruits, pace, success, unstarved * starvation_avoidance(1.0, threshold, variability)

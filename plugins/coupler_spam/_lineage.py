@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from coupler_interfaces import Array
-from coupler_spam._biology import Biology
+from coupler_spam._biology import Biology, by_age
 
 #: The plus group is followed for this many years, after which next to none of it is left.
 _YEARS_IN_PLUS_GROUP = 100
@@ -31,17 +31,20 @@ def uncrowded_offspring(fish: Biology, egg_survival: Array) -> Array:
     return np.outer(egg_survival, fish.fecundity(lengths))
 
 
-def fished(mortality: Array, f: Array) -> Array:
+def fished(mortality: Array, f: Array, selectivity: tuple[float, ...] = (1.0,)) -> Array:
     """Z by cell and age from 0, for an F by cell that spares age 0."""
-    return np.asarray(mortality + np.outer(f, np.arange(mortality.shape[-1]) > 0))
+    return np.asarray(mortality + np.outer(f, by_age((0.0, *selectivity), mortality.shape[-1])))
 
 
-def sustainable_f(mortality: Array, offspring: Array, ceiling: float) -> Array:
+def sustainable_f(
+    mortality: Array, offspring: Array, ceiling: float, selectivity: tuple[float, ...] = (1.0,)
+) -> Array:
     """Eq. 6: ψ by cell, at most `ceiling`. It is 0 for a sink, where r is below 1 unfished."""
     low, step = np.zeros(len(mortality)), ceiling
     for _ in range(_HALVINGS):
         step /= 2
-        low += step * (recruits_per_recruit(fished(mortality, low + step), offspring) >= 1)
+        total = fished(mortality, low + step, selectivity)
+        low += step * (recruits_per_recruit(total, offspring) >= 1)
     return low
 
 

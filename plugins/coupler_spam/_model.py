@@ -8,12 +8,13 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from coupler import Contents, InputError, Next, Phase, Promises, parameter, trait, warn
+from coupler import Contents, InputError, Next, Phase, Promises, Random, parameter, trait, warn
 from coupler_interfaces import (
     Array,
     Fecundity,
     Fishing,
     Habitat,
+    Observation,
     StockMap,
     StockState,
     StockSummary,
@@ -23,11 +24,19 @@ from coupler_interfaces import (
 )
 from coupler_methods import by_area, check_fishing, scaling_factor, warn_of_shortfall
 from coupler_spam._biology import DAYS_PER_YEAR, Biology, by_age
+from coupler_spam._conditions import Luck, lognormal_by_area, with_observed
 from coupler_spam._year import Cells, Drift, Flows, advance
 
 #: Members are computed in blocks of about this many values, which stay in the processor's cache.
 _BLOCK_VALUES = 16_000
 _ROUNDING = 1e-6
+_BY_AREA = (
+    "capacity",
+    "predation_factor",
+    "mortality_factor",
+    "settlement_capacity",
+    "productivity",
+)
 
 
 @attrs.frozen
@@ -60,6 +69,24 @@ class Spam(Biology):
         0.01, "The ρ below which the report counts a cell as extinct", above=0
     )
 
+    stochastic: bool = parameter(False, "Whether recruitment and M vary at random, as below")
+    recruitment_variability: float = trait(
+        "Standard deviation of log recruits that drift does not explain", default=0.0, range=(0, 3)
+    )
+    mortality_variability: float = trait(
+        "Standard deviation of log M from age 1, between years", default=0.0, range=(0, 1)
+    )
+    shared_variability: float = trait(
+        "Correlation of those random changes between areas", default=0.0, range=(0, 1)
+    )
+    observed: tuple[Literal["m", "maturity"], ...] = parameter(
+        (), "What to take from observations by area, age and year. The last value is kept"
+    )
+
+    def ports(self) -> dict[str, object]:
+        ports: dict[str, object] = {"random": Random} if self.stochastic else {}
+        return ports | ({"observation": Observation | None} if self.observed else {})
+
     def bytes_needed(self, phase: Phase, habitat: Habitat) -> float:
         """Two years of N, L and Q, and of the maps."""
         return 2 * 8 * phase.members * habitat.cells * (3 * self.oldest_age + 9)
@@ -70,10 +97,20 @@ class Spam(Biology):
             StockSummary: Contents(habitat.area, (*StockSummary.quantities, "weight at age")),
         }
 
-    def check(self, habitat: Habitat, fishing: Contents[Fishing]) -> None:
+    def check(
+        self,
+        habitat: Habitat,
+        fishing: Contents[Fishing],
+        observation: Contents[Observation] | None = None,
+    ) -> None:
+        if observation is not None:
+            for quantity in self.observed:
+                observation.require(f"{quantity} at age", parameter="observed")
+            observation.require_areas(habitat.area, every=False)
         check_fishing(fishing, habitat.area.tolist(), has_cells=True)
-        self.by_cell("capacity", habitat)
-        self.by_cell("predation_factor", habitat)
+        for name in _BY_AREA:
+            if getattr(self, name) is not None:
+                self.by_cell(name, habitat)
         if not 0.7 < self.larval_length / self.hatch_length < 1 / 0.7:
             warn(
                 f"Growth starts from the initial_length of {self.larval_length:g} mm, though "
@@ -89,15 +126,19 @@ class Spam(Biology):
 
         from coupler_spam._migration import season_matrix
 
-        factor = self.by_cell("predation_factor", habitat)
+        room = np.full(habitat.cells, np.inf)
+        if self.settlement_capacity is not None:
+            room = 1e6 * self.by_cell("settlement_capacity", habitat) * habitat.size
         migration = None
         if self.migration:
             migration = season_matrix(habitat, self.migration_distance, self.migration_days)
         return Cells(
             habitat,
             self.by_cell("capacity", habitat) * habitat.size,
-            self.mortality(factor),
-            self.larval_mortality(factor),
+            room,
+            self.cell_mortality(habitat),
+            by_age(self.maturity, self.oldest_age),
+            self.larval_mortality(self.by_cell("predation_factor", habitat)),
             csr_array(np.eye(len(habitat.area))[:, habitat.area_index]),
             migration,
         )
@@ -118,15 +159,20 @@ class Spam(Biology):
         survival: Survival | None,
         fishing: Fishing,
         cells: Cells,
+        **given: Random | Observation | None,
     ) -> tuple[Next[StockState], StockSummary, Fecundity, StockMap]:
         self._check_sizes(state, transport, fishing, cells.habitat)
-        year = self._advance(now, state, self._drift(transport, survival, cells), fishing, cells)
+        cells = self._as_observed(cells, state, given.get("observation"))
+        drift = self._drift(transport, survival, cells)
+        luck = self._luck(state, cells.habitat, given.get("random"))
+        year = self._advance(now, state, drift, fishing, cells, luck)
         total, ages = cells.habitat.total_by_area, state.age
         summary = StockSummary(
             area=cells.habitat.area,
             tsb=total(year.tsb),
             ssb=total(year.ssb),
             recruits=total(year.recruits),
+            own_recruits=None if state.productivity is None else year.own_recruits,
             catch=total(year.catch),
             f=year.area_f,
             mean_length=year.mean_length,
@@ -136,8 +182,11 @@ class Spam(Biology):
         if fishing.catch is not None:
             is_short = summary.catch < (1 - _ROUNDING) * fishing.catch_for(summary.area)
             warn_of_shortfall(is_short, summary.area.tolist(), self.max_f)
+        after = self._state(year.numbers, year.length, cells)
+        if state.productivity is not None:
+            after = after.replace(productivity=state.productivity, own_recruits=year.own_recruits)
         return (
-            self._state(year.numbers, year.length, cells),
+            after,
             summary,
             Fecundity(
                 age=ages,
@@ -147,6 +196,39 @@ class Spam(Biology):
             ),
             StockMap(**{name: getattr(year, name) for name in StockMap.variables()}),
         )
+
+    def _as_observed(self, cells: Cells, state: StockState, seen: object) -> Cells:
+        """This year's M and maturity: as observed now, or else as last observed."""
+        if state.cell_mortality is not None:
+            cells = cells._replace(mortality=state.cell_mortality, is_observed_mortality=True)
+        if state.cell_maturity is not None:
+            cells = cells._replace(maturity=state.cell_maturity)
+        if isinstance(seen, Observation) and "m" in self.observed:
+            mortality = with_observed(cells.mortality, seen, "m", 0, cells.habitat)
+            cells = cells._replace(mortality=mortality, is_observed_mortality=True)
+        if isinstance(seen, Observation) and "maturity" in self.observed:
+            usual = np.broadcast_to(cells.maturity, state.numbers.shape[1:])
+            cells = cells._replace(
+                maturity=with_observed(usual, seen, "maturity", 1, cells.habitat)
+            )
+        return cells
+
+    def _luck(self, state: StockState, habitat: Habitat, random: object) -> Luck:
+        recruitment = by_area(
+            self.productivity, habitat.area, "productivity", others=self.area_names
+        )[None]
+        mortality = np.ones_like(recruitment)
+        if state.productivity is not None:
+            recruitment = recruitment * state.productivity
+        if isinstance(random, Random):
+            areas, shared = len(habitat.area), self.shared_variability
+            recruitment = recruitment * lognormal_by_area(
+                random, "recruitment", areas, self.recruitment_variability, shared
+            )
+            mortality = lognormal_by_area(
+                random, "mortality", areas, self.mortality_variability, shared
+            )
+        return Luck(recruitment, mortality)
 
     def _drift(self, transport: Transport, survival: Survival | None, cells: Cells) -> Drift:
         """T with larval predation counted once: by Eq. A6, or as the larval model found it."""
@@ -182,9 +264,9 @@ class Spam(Biology):
             )
 
     def _advance(
-        self, now: Year, state: StockState, drift: Drift, fishing: Fishing, cells: Cells
+        self, now: Year, state: StockState, drift: Drift, fishing: Fishing, cells: Cells, luck: Luck
     ) -> Flows:
-        members = max(state.members, drift.transport.members, fishing.members)
+        members = max(state.members, drift.transport.members, fishing.members, *map(len, luck))
         state = state.for_members(members)
         size = max(1, _BLOCK_VALUES // state.numbers[0].size)
         whole: list[Array] = []
@@ -198,7 +280,14 @@ class Spam(Biology):
                 observed = state.next_recruits[block]
                 recruitment = functools.partial(_as_observed, now, cells.habitat, observed)
             part = advance(
-                self, cells, *fish, own, fishing.take_members(chosen), self.max_f, recruitment
+                self,
+                cells,
+                *fish,
+                own,
+                fishing.take_members(chosen),
+                self.max_f,
+                recruitment,
+                luck.of(block),
             )
             whole = whole or [np.empty((members, *array.shape[1:])) for array in part]
             for array, values in zip(whole, part, strict=True):
@@ -216,12 +305,19 @@ class Spam(Biology):
             weight_factor=self.weight(np.ones(())),
             weight_exponent=np.array(self.weight_exponent),
             recruit_survival=np.exp(-cells.mortality[:, 0]),
+            cell_mortality=cells.mortality if cells.is_observed_mortality else None,
+            cell_maturity=cells.maturity if cells.maturity.ndim > 1 else None,
         )
 
     def by_cell(self, name: str, habitat: Habitat) -> Array:
         """A trait that may differ between areas, for each cell."""
         values = by_area(getattr(self, name), habitat.area, name, others=self.area_names)
         return values[habitat.area_index]
+
+    def cell_mortality(self, habitat: Habitat) -> Array:
+        """M + Z0 by cell and age from 0, where none is observed."""
+        factors = (self.by_cell(name, habitat) for name in ("predation_factor", "mortality_factor"))
+        return self.mortality(np.multiply(*factors))
 
     def _check_sizes(
         self, state: StockState, transport: Transport, fishing: Fishing, habitat: Habitat

@@ -14,6 +14,7 @@ from coupler.geography import draw_cells
 from coupler.report import COLOURS, Block, Figure, Finding, Section, panels
 from coupler_interfaces import Array, Habitat
 from coupler_spam import _lineage
+from coupler_spam._biology import by_age
 from coupler_spam._migration import season_matrix
 from coupler_spam._recorded import Recorded, recorded
 
@@ -90,10 +91,10 @@ def _sources_and_sinks(run: Recorded, suffix: str) -> list[Block]:
     if run.spawning is None:
         return []
     habitat, model, f = run.habitat, run.model, run.by_cell["f"].mean(axis=0)
-    mortality = model.mortality(model.by_cell("predation_factor", habitat))
+    mortality = model.cell_mortality(habitat)
     offspring = _lineage.uncrowded_offspring(model, run.spawning[0].mean(axis=0))
-    r = _lineage.recruits_per_recruit(_lineage.fished(mortality, f), offspring)
-    psi = _lineage.sustainable_f(mortality, offspring, model.max_f)
+    r = _lineage.recruits_per_recruit(_lineage.fished(mortality, f, model.selectivity), offspring)
+    psi = _lineage.sustainable_f(mortality, offspring, model.max_f, model.selectivity)
     columns = {"f": f, "r_uncrowded": r, "psi": psi, "sink": psi == 0}
     table = _table(habitat, columns | _realised(run, mortality, run.spawning[1]))
 
@@ -125,7 +126,8 @@ def _realised(run: Recorded, mortality: Array, offspring: Array) -> dict[str, Ar
     if len(run.years) < len(ages) or run.phase.members > 1:
         return {}
     rows = ages - len(ages) - 1
-    total = mortality + np.pad(run.by_cell["f"][rows].T, ((0, 0), (1, 0)))
+    f = run.by_cell["f"][rows].T * by_age(run.model.selectivity, len(ages))
+    total = mortality + np.pad(f, ((0, 0), (1, 0)))
     r = _lineage.recruits_per_recruit(total, offspring[rows, :, ages - 1].T)
     return {f"r_of_cohort_{run.years[-1] - len(ages)}": r}
 

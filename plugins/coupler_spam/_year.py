@@ -9,7 +9,8 @@ import numpy as np
 
 from coupler_interfaces import GRAMS_PER_TONNE, Array, Fishing, Habitat, Transport
 from coupler_spam._biology import Biology, by_age
-from coupler_spam._catch import catch_at, even_f, f_by_area
+from coupler_spam._catch import Fishable, catch_at, even_f, f_by_area
+from coupler_spam._conditions import Luck
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -20,10 +21,13 @@ class Cells(NamedTuple):
 
     habitat: Habitat
     capacity: Array  # tonnes
+    room: Array  # the most recruits, which may be infinite
     mortality: Array  # M + Z0, by cell and age from 0
+    maturity: Array  # by age from 1, or by cell and age
     larval_mortality: Array  # per day
     areas: csr_array  # a sparse matrix that sums cells into areas
     migration: csr_array | None  # the sparse matrix A, or None
+    is_observed_mortality: bool = False
 
 
 class Drift(NamedTuple):
@@ -45,6 +49,7 @@ class Flows(NamedTuple):
     tsb: Array
     ssb: Array
     recruits: Array
+    own_recruits: Array
     offspring: Array
     catch: Array
     f: Array
@@ -61,7 +66,8 @@ def advance(
     drift: Drift,
     fishing: Fishing,
     max_f: float,
-    recruitment: Callable[[Array], Array] | None = None,
+    recruitment: Callable[[Array], Array] | None,
+    luck: Luck,
 ) -> Flows:
     """From N and L on 1 January, by member, cell and age, to the next 1 January.
 
@@ -77,23 +83,29 @@ def advance(
     def length_after(years: float) -> Array:
         return fish.grown(length, pace[..., None] * min(years, fish.adult_growth_period))
 
-    fecundity = fish.fecundity(length)
+    fecundity = fish.fecundity(length, cells.maturity)
     eggs = _over_ages(fecundity * numbers)
-    recruits, pace_adrift, egg_survival, uncrowded = _recruitment(fish, drift, eggs, density)
-    recruits = recruitment(recruits) if recruitment else recruits
+    own, pace_adrift, egg_survival, uncrowded = _recruitment(
+        fish, drift, eggs, density, luck.recruitment[:, cells.habitat.area_index], cells.room
+    )
+    mortality = cells.mortality[:, 1:] * luck.mortality[:, cells.habitat.area_index, None]
+    recruits = recruitment(own) if recruitment else own
     first_scope = pace_adrift * fish.drift_period + pace * fish.juvenile_growth_period
 
-    mortality = cells.mortality[:, 1:]
-    at_catch = numbers * np.exp(-mortality * fish.time_to_catch)
-    fishable = _over_ages(at_catch * fish.weight(length_after(fish.time_to_catch)))
-    fishable /= GRAMS_PER_TONNE
+    selectivity = by_age(fish.selectivity, fish.oldest_age)
+    at_catch = numbers * np.exp(-mortality * fish.share_before_catch)
+    grams = at_catch * fish.weight(length_after(fish.time_to_catch))
+    fishable = {
+        float(share): _over_ages(grams[..., selectivity == share]) / GRAMS_PER_TONNE
+        for share in np.unique(selectivity)
+    }
     f, area_f = _fishing_mortality(fishing, fishable, cells.habitat, max_f)
 
     state = _aged(
         fish,
         _joined(
             recruits * np.exp(-cells.mortality[:, 0]),
-            numbers * np.exp(-mortality) * np.exp(-f)[..., None],
+            numbers * np.exp(-mortality) * np.exp(-f[..., None] * selectivity),
         ),
         _joined(
             fish.grown(fish.larval_length, first_scope), length_after(fish.adult_growth_period)
@@ -107,8 +119,9 @@ def advance(
         egg_survival=egg_survival,
         uncrowded_egg_survival=uncrowded,
         tsb=tsb,
-        ssb=_over_ages(biomass * by_age(fish.maturity, fish.oldest_age)),
+        ssb=_over_ages(biomass * cells.maturity),
         recruits=recruits,
+        own_recruits=cells.habitat.total_by_area(own),
         offspring=eggs * egg_survival,
         catch=catch_at(f, fishable),
         f=f,
@@ -118,21 +131,24 @@ def advance(
     )
 
 
-def _recruitment(fish: Biology, drift: Drift, eggs: Array, density: Array) -> tuple[Array, ...]:
+def _recruitment(
+    fish: Biology, drift: Drift, eggs: Array, density: Array, productivity: Array, room: Array
+) -> tuple[Array, ...]:
     from coupler_spam._crowding import settle
 
     matrices = drift.transport
     weight = np.broadcast_to(matrices.weight, (len(eggs), len(matrices.pairs))).copy()
     pairs = (matrices.starts, matrices.destination, matrices.source, drift.share, drift.arrival)
     traits = (fish.competition, fish.starvation_threshold, fish.growth_variability)
-    return settle(eggs, density, weight, *pairs, *map(float, traits))  # type: ignore[no-any-return]
+    cells = (np.broadcast_to(productivity, eggs.shape).copy(), room)
+    return settle(eggs, density, weight, *pairs, *cells, *map(float, traits))  # type: ignore[no-any-return]
 
 
 def _fishing_mortality(
-    fishing: Fishing, fishable: Array, habitat: Habitat, max_f: float
+    fishing: Fishing, fishable: Fishable, habitat: Habitat, max_f: float
 ) -> tuple[Array, Array]:
     """F by cell, and by area."""
-    shape = (len(fishable), len(habitat.area))
+    shape = (len(next(iter(fishable.values()))), len(habitat.area))
     effort = np.ones(1) if fishing.effort is None else fishing.effort
     if fishing.catch is None:
         area_f = np.broadcast_to(fishing.f_for(habitat.area), shape)
