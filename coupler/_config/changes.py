@@ -27,8 +27,10 @@ def full_path(config: Block, key: str, place: Place, value: object = None) -> li
         for section in ("components", "phases", "studies")
         if isinstance(config.get(section), Block)
     ]
-    if path[0] not in settable(RunSettings):
-        homes = [section for section in sections if path[0] in config[section]]
+    homes = [section for section in sections if path[0] in config[section]]
+    setting = settable(RunSettings).get(path[0])
+    # A line of text has no parts, so "question.cv" belongs to a component of that name.
+    if setting is None or (setting.type is str and homes and path[1:]):
         if not homes and len(path) == 1 and isinstance(value, Block) and "use" in value:
             homes = ["components"]
         if not homes:

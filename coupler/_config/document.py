@@ -22,6 +22,8 @@ from coupler._names import BASE, check_distinct, check_name
 from coupler._plugins.registry import Registry, load_local
 
 Source = str | os.PathLike[str] | Mapping[str, object]
+#: These describe a config's own purpose.
+_NOT_INHERITED = ("title", "question", "headline", "topic")
 
 
 @attrs.frozen
@@ -125,7 +127,7 @@ def _extended(tree: Block, registry: Registry, children: tuple[Path, ...]) -> Bl
     place = tree.place_of("extends")
     structure(tree["extends"], str, place, "extends")
     parent = _read(_locate(placed(tree["extends"], place), registry, place), registry, children)
-    result: Block = merged(parent.without("title"), tree.without("extends"))
+    result: Block = merged(parent.without(*_NOT_INHERITED), tree.without("extends"))
     result.place = tree.place
     ours, theirs = tree.get("phases"), parent.get("phases")
     # A config that lists every phase of its parent decides their order.

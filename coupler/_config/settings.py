@@ -130,6 +130,11 @@ class RunSettings:
     """A whole config."""
 
     title: str = parameter("", "One line that says what the run is")
+    question: str = parameter("", "The question that the run answers. It heads the report")
+    headline: str = parameter(
+        "", "The figure or table that opens the report, by the name of its CSV file without .csv"
+    )
+    topic: str = parameter("", 'The heading under which "coupler list" shows this config')
     extends: str | None = parameter(None, "A config to start from: a path or a shipped name")
     plugins: tuple[Path, ...] = parameter((), "Python files to load as plugins; they are run")
     stand_ins: tuple[str, ...] = parameter(

@@ -202,6 +202,8 @@ class Session:
             "status": "running",
             "name": self.document.name,
             "title": settings.title,
+            "question": settings.question,
+            "headline": settings.headline,
             "started": dt.datetime.now(dt.UTC).isoformat(timespec="seconds"),
             "seed": settings.seed,
             "only": sorted(self.executor.only),

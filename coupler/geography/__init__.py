@@ -1,4 +1,4 @@
-"""Distances, polygons and maps, with a relief and a climatology of 25°W-30°E, 48-78°N.
+"""Distances, polygons and maps of any sea, and a relief and climatology of 25°W-30°E, 48-78°N.
 
 Positions are in degrees east and north, longitude first.
 """

@@ -8,22 +8,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coupler.geography._raster import relief
+from coupler.geography._coast import land_rings
 from coupler_interfaces import Array, Habitat
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.collections import PolyCollection
 
-_LAND, _COAST = "#e8e4da", "#77736a"
+LAND, COAST = "#e8e4da", "#77736a"
+_FINEST_DEGREES = 0.5  # on a smaller map, a model's own coast is truer than ours
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
 
 
 def draw_map(axes: Axes, lon: ArrayLike, lat: ArrayLike, margin: float = 0.08) -> None:
     """Make a panel into a map, with a true aspect at its middle latitude.
 
-    Land is drawn over meshes and under cells, lines and markers, wherever the shipped relief
-    reaches.
+    Land is drawn over meshes, and under cells, lines and markers.
 
     Parameters
     ----------
@@ -36,12 +36,8 @@ def draw_map(axes: Axes, lon: ArrayLike, lat: ArrayLike, margin: float = 0.08) -
     """
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-    lon, lat = np.asarray(lon, float), np.asarray(lat, float)
-    west, east, south, north = np.nanmin(lon), np.nanmax(lon), np.nanmin(lat), np.nanmax(lat)
-    squeeze = max(np.cos(np.radians((south + north) / 2)), 0.05)
-    pad = margin * max((east - west) * squeeze, north - south, 1)
-    west, east = west - pad / squeeze, east + pad / squeeze
-    south, north = max(south - pad, -90), min(north + pad, 90)
+    west, east, south, north = extent(lon, lat, margin)
+    squeeze = squeeze_at((south + north) / 2)
     _draw_land(axes, west, east, south, north)
     axes.set(xlim=(west, east), ylim=(south, north), aspect=1 / squeeze)
     for axis, sides in ((axes.xaxis, "WE"), (axes.yaxis, "SN")):
@@ -55,19 +51,39 @@ def _degrees(value: float, sides: str) -> str:
     return f"{abs(value):g}°{'' if value in (0, -180) else sides[int(value > 0)]}"
 
 
+def squeeze_at(lat: float) -> float:
+    """A degree of longitude in degrees of latitude."""
+    return max(float(np.cos(np.radians(lat))), 0.05)
+
+
+def extent(
+    lon: ArrayLike, lat: ArrayLike, margin: float = 0.08
+) -> tuple[float, float, float, float]:
+    """The west, east, south and north of a map that holds some points."""
+    lon, lat = np.asarray(lon, float), np.asarray(lat, float)
+    west, east, south, north = np.nanmin(lon), np.nanmax(lon), np.nanmin(lat), np.nanmax(lat)
+    squeeze = squeeze_at((south + north) / 2)
+    pad = margin * (max((east - west) * squeeze, north - south) or 1)
+    return west - pad / squeeze, east + pad / squeeze, max(south - pad, -90), min(north + pad, 90)
+
+
+def cell_corners(habitat: Habitat) -> Array:
+    """Longitude and latitude by cell and corner."""
+    centres = np.column_stack([habitat.lon, habitat.lat])[:, None]
+    corners: Array = centres + _CORNERS * np.column_stack([habitat.width, habitat.height])[:, None]
+    return corners
+
+
 def _draw_land(axes: Axes, west: float, east: float, south: float, north: float) -> None:
-    land = relief()
-    lon = land.lon + 360 * round((west + east) / 720)
-    columns = (lon > west - 0.2) & (lon < east + 0.2)
-    rows = (land.lat > south - 0.2) & (land.lat < north + 0.2)
-    height = land.values[np.ix_(rows, columns)]
-    if min(height.shape) < 2 or height.max() < 0:
-        return
-    # Contours of the heights themselves would make high coasts bulge into the sea.
-    grid = (lon[columns], land.lat[rows], np.where(height < 0, -1.0, 1.0))
-    axes.contourf(*grid, levels=[0, 2], colors=[_LAND], zorder=1.2)
-    if height.min() < 0:
-        axes.contour(*grid, levels=[0], colors=[_COAST], linewidths=0.5, zorder=1.2)
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    beyond = (east - west) / 20  # so that the cut is not drawn as a coast
+    if rings := land_rings(west - beyond, east + beyond, south - beyond, north + beyond):
+        land = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+        order = 1.2 if north - south > _FINEST_DEGREES else 0.8
+        # add_patch would work out the limits of every segment, which is slow.
+        axes.add_artist(PathPatch(land, fc=LAND, ec=COAST, linewidth=0.5, zorder=order))
 
 
 def draw_cells(
@@ -96,8 +112,7 @@ def draw_cells(
     import matplotlib as mpl
     from matplotlib.collections import PolyCollection
 
-    centres = np.column_stack([habitat.lon, habitat.lat])[:, None]
-    corners: Array = centres + _CORNERS * np.column_stack([habitat.width, habitat.height])[:, None]
+    corners = cell_corners(habitat)
     draw_map(axes, corners[..., 0], corners[..., 1])
     colours = mpl.colormaps.get_cmap(style.pop("cmap", "viridis")).with_extremes(bad="#c8c8c8")
     style = {"edgecolors": "face", "linewidths": 0.2, "zorder": 1.5, "cmap": colours, **style}

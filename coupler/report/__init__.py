@@ -5,6 +5,7 @@ All text is shown as text. Figures are drawn with matplotlib, without pyplot.
 
 from coupler.report._blocks import Block, Figure, Finding, Section, Table
 from coupler.report._drawing import COLOURS, fan, panels
+from coupler.report._live_maps import LiveMap
 from coupler.report._studies import study_sections
 from coupler.report._words import ALL_AREAS, area_title, distinctions, mass_unit, tonnes
 
@@ -14,6 +15,7 @@ __all__ = [
     "Block",
     "Figure",
     "Finding",
+    "LiveMap",
     "Section",
     "Table",
     "area_title",

@@ -11,18 +11,24 @@ if TYPE_CHECKING:
     import matplotlib.figure
     import pandas as pd
 
+    from coupler.report._live_maps import LiveMap
+
 
 @attrs.frozen
 class Finding:
-    """A plain sentence with a number that matters. It goes to the top of the report.
+    """A plain sentence with a number that matters. It shows even while its section is folded.
 
     Parameters
     ----------
     text
         The sentence.
+    about_trust
+        Whether it says how far to trust the results, as a score on unseen years does. Such a
+        sentence is also on the first screen.
     """
 
     text: str
+    about_trust: bool = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen
@@ -39,7 +45,8 @@ class Table:
         Its content.
     shown
         What the page shows, if not `data` as it is: a heading for each column to show, or the
-        whole table in words. The file keeps the names and numbers of `data`.
+        whole table in words. The file keeps the names and numbers of `data`. Without this, a
+        column named `mean_ssb_t` is headed "Mean SSB (t)".
     """
 
     name: str
@@ -61,13 +68,17 @@ class Figure:
     data
         The numbers that it shows.
     figure
-        The drawing, usually from `panels`.
+        The drawing, usually from `panels`. If it has only lines, bands, points and bars, the page
+        also shows their values under the pointer, and its legend switches them on and off.
+    live
+        A map to click or to play, which the page shows beneath the drawing.
     """
 
     name: str
     caption: str
     data: pd.DataFrame
     figure: matplotlib.figure.Figure
+    live: LiveMap | None = attrs.field(default=None, kw_only=True)
 
 
 #: One part of a section. A string is a paragraph.
@@ -91,3 +102,8 @@ class Section:
     title: str
     blocks: Sequence[Block]
     order: int = 50
+
+
+@attrs.frozen
+class StudySection(Section):
+    """A study is the reason for its run, so a report opens with it unless the config says more."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import warnings
+import weakref
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -15,9 +16,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import ArrayLike
 
+    from coupler_interfaces import Array
+
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 _PAGE_WIDTH_INCHES = 9.0
+#: The 90% band of each median that `fan` drew, which the page shows under the pointer.
+BANDS: weakref.WeakKeyDictionary[object, tuple[Array, Array]] = weakref.WeakKeyDictionary()
 
 
 @contextlib.contextmanager
@@ -33,6 +38,7 @@ def house_style() -> Iterator[None]:
         "axes.spines.right": False,
         "axes.titlelocation": "left",
         "axes.titlesize": 10,
+        "axes.titley": 1.0,  # placing each title by itself takes a fifth of the time to draw
         "font.size": 9,
         "legend.frameon": False,
     }
@@ -99,4 +105,5 @@ def fan(
     )
     axes.fill_between(x, low, high, color=colour, alpha=0.15, linewidth=0)
     axes.fill_between(x, lower, upper, color=colour, alpha=0.25, linewidth=0)
-    axes.plot(x, median, color=colour, label=label)
+    (line,) = axes.plot(x, median, color=colour, label=label)
+    BANDS[line] = (low, high)

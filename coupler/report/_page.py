@@ -2,45 +2,57 @@
 
 from __future__ import annotations
 
-import numbers
-import re
+import importlib.util
+import json
 from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
-import pandas as pd
+import numpy as np
+from markupsafe import Markup
 
 from coupler._notes import Note
 from coupler._results import Results
-from coupler.report._blocks import Figure, Finding, Section, Table
+from coupler.report._blocks import Figure, Section, Table
+from coupler.report._charts import chart
+from coupler.report._labels import cell, heading, rows_shown
+from coupler.report._live_maps import described
+from coupler.report._opening import findings, first_sentence, opening
 from coupler.report._pictures import picture
 
 _MOST_ROWS = 60
+_DIGITS = 6
 
 
 def page(results: Results, sections: Sequence[Section], problems: Sequence[str]) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("page")),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"picture": _picture, "heading": _heading, "cell": _cell}
-    environment.filters["shown"] = _shown
+    environment.filters |= {
+        **{"picture": picture, "chart": chart, "live": described, "json": _json},
+        **{"heading": heading, "cell": cell, "findings": findings, "split": first_sentence},
+        "shown": rows_shown,
+    }
     environment.tests |= {
         "figure": lambda block: isinstance(block, Figure),
         "table": lambda block: isinstance(block, Table),
     }
-    blocks = [block for section in sections for block in section.blocks]
+    about = {"question": "", "headline": "", **results._about}
+    has_figures = any(isinstance(block, Figure) for one in sections for block in one.blocks)
     return environment.get_template("page.html").render(
-        about=results._about,
-        findings=[block.text for block in blocks if isinstance(block, Finding)],
+        about=about,
+        opening=opening(sections, about["headline"], len(results.variants)),
         notes=[(note, _whose(note, results)) for note in results.notes],
         problems=problems,
-        sections=[s for s in sections if not all(isinstance(b, Finding) for b in s.blocks)],
+        sections=sections,
+        variants=results.variants,
         phases=[(label, outcome.about) for label, outcome in results._outcomes(None)],
         most_rows=_MOST_ROWS,
+        plotly=_plotly() if has_figures else "",
     )
 
 
@@ -55,31 +67,27 @@ def _whose(note: Note, results: Results) -> str:
     return ", ".join(filter(None, [note.component, some]))
 
 
-def _picture(block: Figure) -> str:
-    return picture(block.figure)
+def _plotly() -> Markup:
+    """The script that comes with the package. Importing the package itself would be slow."""
+    package = importlib.util.find_spec("plotly")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("No module named 'plotly'")
+    script = Path(package.origin).with_name("package_data") / "plotly.min.js"
+    return Markup(script.read_text("utf-8"))
 
 
-def _shown(block: Table) -> pd.DataFrame:
-    if isinstance(block.shown, pd.DataFrame):
-        return block.shown
-    if block.shown is None:
-        return block.data
-    return block.data[[name for name in block.shown if name in block.data]].rename(
-        columns=block.shown
-    )
+def _json(value: object) -> Markup:
+    """JSON that cannot end the script element that holds it."""
+    text = json.dumps(_plain(value), separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    return Markup(text.replace("<", "\\u003c"))
 
 
-def _heading(column: object) -> str:
-    """A column's name in words, which can wrap: `mean_catch_t` is "mean catch (t)"."""
-    return re.sub(r"_(t|cm|m|km2|percent)$", r" (\1)", str(column)).replace("_", " ")
-
-
-def _cell(value: object) -> str:
-    if pd.isna(value):
-        return ""
-    if pd.api.types.is_bool(value):
-        return "yes" if value else "no"
-    if isinstance(value, numbers.Integral) or not isinstance(value, numbers.Real):
-        return str(value)
-    number = float(value)
-    return f"{number:,.0f}" if 1000 <= abs(number) < 1e10 else f"{number:.3g}"
+def _plain(value: object) -> object:
+    if isinstance(value, float):
+        rounded = float(f"{value:.{_DIGITS}g}") if abs(value) < 1e3 else round(value, 3)
+        return rounded if rounded - rounded == 0 else None
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

@@ -8,7 +8,7 @@ from typing import TypeVar
 import attrs
 
 from coupler._results import Results, StudyTables
-from coupler.report._blocks import Block, Figure, Finding, Section, Table
+from coupler.report._blocks import Block, Figure, Finding, Section, StudySection, Table
 
 T = TypeVar("T", bound=StudyTables)
 
@@ -29,18 +29,19 @@ def study_sections(
     sections
         Makes the sections of one study from its tables.
     """
-    kept, found = results.kept(kind), []
+    kept, found = results.kept(kind), list[Section]()
     for number, (study, tables) in enumerate(kept.items()):
         for section in sections(tables):
             blocks = [_named(block, study, is_first=not number) for block in section.blocks]
-            named = Section(f"{section.title} ({study})", blocks, section.order)
-            found.append(named if len(kept) > 1 else section)
+            named = (f"{section.title} ({study})", blocks)
+            title, parts = named if len(kept) > 1 else (section.title, section.blocks)
+            found.append(StudySection(title, parts, section.order))
     return found
 
 
 def _named(block: Block, study: str, is_first: bool) -> Block:
     if isinstance(block, Finding):
-        return Finding(f"{study}: {block.text}")
+        return attrs.evolve(block, text=f"{study}: {block.text}")
     if isinstance(block, Figure | Table) and not is_first:
         return attrs.evolve(block, name=f"{study}_{block.name}")
     return block

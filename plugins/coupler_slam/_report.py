@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from coupler import Recording, Results
-from coupler.report import Figure, Finding, Section, Table, distinctions
+from coupler.report import Figure, Finding, LiveMap, Section, Table, distinctions
 from coupler_interfaces import Contract, Habitat, Survival, Transport
 from coupler_slam import _connectivity, _figures
 from coupler_slam._contracts import FATES, LarvalFate, Tracks
@@ -83,7 +83,7 @@ class _Drift:
         parts = (f"{_figures.in_words(k)} {n:,} ({n / total:.1%})" for k, n in counts.items())
         yield f"The fate of the {total:,} larvae released: {', '.join(parts)}."
         if len(table) > 1:
-            caption = "The fate of larvae by year. Mortality is not among them: it is in S."
+            caption = "Where the larvae of each year end. Their mortality is counted separately."
             yield Figure(f"fate_by_year{self.suffix}", caption, table, _figures.fates(table))
 
     def _transport(self, years: list[Transport], habitat: Habitat) -> Blocks:
@@ -101,10 +101,12 @@ class _Drift:
         pairs = {"source": mean.source, "destination": mean.destination, "distance_km": km}
         yield Figure(
             f"transport{self.suffix}",
-            f"T, the share of the larvae hatched in one cell that settle in another: the mean of "
-            f"{len(years)} year{'s' * (len(years) > 1)}. An area's cells run from south to north.",
+            "The transport matrix, which is the share of the larvae hatched in one cell that "
+            f"settle in another. It is the mean of {len(years)} year{'s' * (len(years) > 1)}. The "
+            "cells of each area are ordered from south to north.",
             pd.DataFrame(pairs | {"transport": mean.transport}),
             _figures.transport(mean, habitat),
+            live=LiveMap.links(habitat, mean.source, mean.destination, mean.transport),
         )
         by_year = np.array([_connectivity.between_areas(year, habitat) for year in years])
         to, source = (habitat.area[index.ravel()] for index in np.indices(by_year.shape[1:]))
@@ -126,13 +128,13 @@ class _Drift:
                 np.average(np.concatenate([getattr(s, name) for s in survivals]), weights=shares)
                 for name in ("duration", "survival")
             )
-            dying = f"{100 * alive:.3g}% of them survive it" if alive < 1 else "S is 1"
+            dying = f"{100 * alive:.3g}% of them survive it" if alive < 1 else "none die on the way"
             yield f"Settlers drift for {days:.1f} days on average, and {dying}."
 
     def _sampling(self, years: list[Transport], habitat: Habitat) -> Blocks:
         per_cell = int(self.fates.last.larvae[0].sum())
         if per_cell < 2:
-            yield "With one larva from each cell, T is mostly chance. Raise per_cell."
+            yield "With one larva from each cell, the transport is mostly chance. Raise per_cell."
             return
         errors = _connectivity.sampling_errors(years, habitat, per_cell)
         needed = {k: _round_up(per_cell * (e / _WANTED_ERROR) ** 2) for k, e in errors.items()}
@@ -143,9 +145,14 @@ class _Drift:
         }
         yield Table(
             f"sampling_error{self.suffix}",
-            f"The sampling error of one year's T with {per_cell:,} larvae per cell. Four times as "
-            "many halve it, and so does a mean of four years.",
+            f"The sampling error of one year's transport, with {per_cell:,} larvae per cell. Four "
+            "times as many larvae halve the error, and so does a mean of four years.",
             pd.DataFrame(columns),
+            {
+                "quantity": "Quantity",
+                "error_percent": "Sampling error (%)",
+                "per_cell_for_10_percent": "Larvae per cell that give an error of 10%",
+            },
         )
         advice = [
             f"{'enough' if count <= per_cell else f'too few (use {count:,})'} for {purpose}"
@@ -167,6 +174,7 @@ class _Drift:
                 + " Habitat is grey." * (self.habitat is not None),
                 pd.DataFrame({"larva": larva, "lon": lon.ravel(), "lat": lat.ravel()}).dropna(),
                 _figures.paths(lon, lat, fate, self.habitat),
+                live=LiveMap.tracks(lon, lat, tracks.moment[shown], self.habitat),
             )
 
 

@@ -11,7 +11,7 @@ from matplotlib.colors import LogNorm
 
 from coupler import Results
 from coupler.geography import draw_cells
-from coupler.report import COLOURS, Block, Figure, Finding, Section, panels
+from coupler.report import COLOURS, Block, Figure, Finding, LiveMap, Section, panels
 from coupler_interfaces import Array, Habitat
 from coupler_spam import _lineage
 from coupler_spam._biology import by_age
@@ -71,9 +71,11 @@ def _biomass(run: Recorded, suffix: str) -> Figure:
     best = int(run.by_cell["tsb"][:-2].sum(axis=1).argmax()) if len(density) > 2 else 0
     rows = sorted({best, min(best + 1, len(density) - 1), len(density) - 1})
     figure = _maps(run.habitat, {str(run.years[row]): density[row] for row in rows}, _BIOMASS)
-    table = _table(run.habitat, {f"tsb_t_km2_{run.years[row]}": density[row] for row in rows})
+    order = dict.fromkeys([*rows, *range(len(density))])
+    table = _table(run.habitat, {f"tsb_t_km2_{run.years[row]}": density[row] for row in order})
     caption = "Biomass on 1 January in a year of plenty, in the year after, and in the last year."
-    return Figure(f"biomass_map{suffix}", caption, table, figure)
+    live = LiveMap.by_year(run.habitat, list(run.years), density, _BIOMASS)
+    return Figure(f"biomass_map{suffix}", caption, table, figure, live=live)
 
 
 def _recruitment(run: Recorded, suffix: str) -> Figure:

@@ -16,6 +16,7 @@ from coupler_interfaces import Array
 from coupler_summary._series import Stretch, areas_of, scale
 
 if TYPE_CHECKING:
+    import matplotlib.figure
     from matplotlib.artist import Artist
 
 _MOST_AREAS = 12
@@ -42,9 +43,27 @@ class History:
                 f' Only the last {_YEARS_OF_SPIN_UP} years of "{first.phase}" are shown.'
             )
         if any(stretch.members > 1 for stretch in run):
-            self.remarks += " Bands hold 50% and 90% of the members, about their median."
+            self.remarks += " Lines are medians. Bands hold 50% and 90% of the members."
         if len(self.areas) > _MOST_AREAS:
             self.remarks += f" The first {_MOST_AREAS} of {len(self.areas)} areas are drawn."
+
+    def outlook(self) -> Figure:
+        """The biomass and catch of the whole stock."""
+        area = ALL_AREAS if len(self.areas) > 1 else self.areas[0]
+        figure, (left, right) = panels(2, height=3.4)
+        left.set_ylabel(f"Biomass ({self._draw(left, area, ('tsb', 'ssb'))})")
+        right.set_ylabel(f"Catch ({self._draw(right, area, ('catch',))})")
+        for panel in (left, right):
+            panel.set_xlabel("Year")
+        self._name_phases(left)
+        _legend(figure, [left, right])
+        table = self._table(("tsb", "ssb", "catch"))
+        caption = "The biomass on 1 January and the yearly catch"
+        caption += ", for all areas together." if len(self.areas) > 1 else "."
+        caption += " TSB is the total biomass." * self._has("tsb")
+        caption += " SSB is the spawning biomass." * self._has("ssb")
+        own = table[table["area"] == area]
+        return Figure(f"outlook{self.suffix}", caption + self.remarks, own, figure)
 
     def biomass(self) -> Figure:
         areas = ([ALL_AREAS] if len(self.areas) > 1 else []) + self.areas[:_MOST_AREAS]
@@ -54,11 +73,7 @@ class History:
             panel.set_ylabel(f"Biomass ({self._draw(panel, area, ('tsb', 'ssb'))})")
             panel.set(title=area_title(area), xlabel="Year")
         self._name_phases(axes[0])
-        legend: dict[str, Artist] = {}
-        for panel in axes:
-            handles, labels = panel.get_legend_handles_labels()
-            legend |= dict(zip(labels, handles, strict=True))
-        figure.legend(legend.values(), legend, loc="outside upper center", ncols=4)
+        _legend(figure, axes)
         caption = f"Total (TSB) and spawning (SSB) biomass on 1 January.{self.remarks}"
         if not self._has("ssb"):
             caption = f"Total biomass (TSB) on 1 January.{self.remarks}"
@@ -133,6 +148,14 @@ class History:
         seen = self._seen(quantities).rename(columns={"value": "observed"})
         table = pd.concat(frames, ignore_index=True)
         return table.merge(seen, how="left", on=keys) if len(seen) else table
+
+
+def _legend(figure: matplotlib.figure.Figure, axes: Sequence[Axes]) -> None:
+    legend: dict[str, Artist] = {}
+    for panel in axes:
+        handles, labels = panel.get_legend_handles_labels()
+        legend |= dict(zip(labels, handles, strict=True))
+    figure.legend(legend.values(), legend, loc="outside upper center", ncols=4)
 
 
 def _joined(parts: Sequence[tuple[Array, Array]]) -> list[tuple[Array, Array]]:

@@ -15,6 +15,15 @@ from coupler_summary._series import Stretch, scale
 
 _FEWEST_MEMBERS, _FEWEST_YEARS, _MOST_AREAS, _BINS = 10, 10, 11, 30
 
+_HEADINGS = {
+    "tau_years": "Decorrelation time (years)",
+    "tau_plain_years": "The same, from the first year's rise alone (years)",
+    "settled": "Has the spread stopped growing?",
+    "autocorrelation": "Autocorrelation over one year",
+    "mean_t": "Mean biomass (t)",
+    "sd_t": "Standard deviation of biomass (t)",
+}
+
 
 class Decorrelation(NamedTuple):
     """Eq. 10 in years, with the slope taken over one whole year, and in the limit of no time."""
@@ -73,13 +82,14 @@ def horizon(last: Mapping[str, Stretch], suffix: str) -> list[str | Finding | Fi
     )
     error = math.sqrt(2 / (stretch.members - 1))  # of the variance of a normal sample
     caption = (
-        "Decorrelation times τ of biomass (Eq. 10 of Christensen et al. 2012), from the slope of "
-        "the variance at the start, and from its plain rise in the first year. Trust them where "
-        "the members have settled: the phase lasts 4τ, and they share no cycle or trend. They are "
-        "empty if members differ from the start. A negative autocorrelation is a two-year cycle. "
-        f"With {stretch.members:,} members, chance alone moves τ by about {error:.0%} or more."
+        "How soon the forecast forgets its start (Christensen et al. 2012, Eq. 10). The "
+        "decorrelation time comes from how fast the members first part. It is empty if they differ "
+        "from the start. Trust it only where the spread has stopped growing. That needs a forecast "
+        "four times as long, in which the members share no cycle or trend. A negative "
+        "autocorrelation means a two-year cycle. "
+        f"With {stretch.members:,} members, chance alone moves the time by {error:.0%} or more."
     )
-    table = Table(f"decorrelation{suffix}", caption, times)
+    table = Table(f"decorrelation{suffix}", caption, times, times.rename(columns=_HEADINGS))
     return [_finding(stretch, times.iloc[0]), _attractor(stretch, suffix), table]
 
 
@@ -135,5 +145,8 @@ def _attractor(stretch: Stretch, suffix: str) -> Figure:
         bins = {"from_t": edges[:-1], "to_t": edges[1:], "share": counts / values.size}
         frames.append(pd.DataFrame({"area": area} | bins))
     years = late(stretch.years)
-    caption = f"The attractor: biomass in {years[0]}-{years[-1]}, over {stretch.members:,} members."
+    caption = (
+        f"How often each biomass occurs in {years[0]}-{years[-1]}, over all {stretch.members:,} "
+        "members. Christensen et al. (2012) call this the attractor."
+    )
     return Figure(f"attractor{suffix}", caption, pd.concat(frames), figure)

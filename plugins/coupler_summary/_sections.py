@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+import attrs
 import numpy as np
 
 from coupler import Results
@@ -43,8 +44,10 @@ def _sections(
         return Section(f"{title} ({about})" if about else title, named, order)
 
     history = History(run, observations(results, variant), suffix)
-    blocks: list[Block] = [_outlook(run[-1]), history.biomass(), history.fishery()]
+    blocks: list[Block] = [*_outlook(run[-1]), history.outlook()]
+    blocks += [history.biomass(), history.fishery()]
     found = [section("The stock", blocks, 10, variant)]
+    found[0] = attrs.evolve(found[0], blocks=[*found[0].blocks, _trust(results, run[-1])])
     if len(runs) > 1:
         found.append(section("Variants", comparison(last, suffix), 15))
     if ensembles := {name: stretch for name, stretch in last.items() if is_ensemble(stretch)}:
@@ -53,17 +56,26 @@ def _sections(
     return found
 
 
-def _outlook(stretch: Stretch) -> Finding:
+def _outlook(stretch: Stretch) -> list[Finding]:
     biomass, (first, last) = stretch.total(stretch.biomass_name), stretch.years[[0, -1]]
-
-    def at(row: int) -> str:
-        low, median, high = map(tonnes, np.quantile(biomass[row], [0.05, 0.5, 0.95]))
-        spread = f" (90% of members: {low} to {high})" if low != high else ""
-        return f"{median} in {stretch.years[row]}{spread}"
-
-    course = f"goes from {at(0)} to {at(-1)}" if last > first else f"is {at(0)}"
-    return Finding(
-        f'In phase "{stretch.phase}", {stretch.biomass_words} {course}. The mean catch is '
-        f"{tonnes(stretch.total('catch').mean())} a year, at a mean F of "
-        f"{stretch.total('f').mean():.2f}."
+    start, end = (f"{tonnes(np.median(biomass[row]))} in {stretch.years[row]}" for row in (0, -1))
+    course = f"goes from {start} to {end}" if last > first else f"is {start}"
+    low, high = map(tonnes, np.quantile(biomass[-1], [0.05, 0.95]))
+    spread = f", when 90% of the members lie between {low} and {high}" if low != high else ""
+    fishery = (
+        f"The mean catch in that time is {tonnes(stretch.total('catch').mean())} a year, at a "
+        f"mean fishing mortality (F) of {stretch.total('f').mean():.2f} per year."
     )
+    return [Finding(f"The {stretch.biomass_words} {course}{spread}. {fishery}")]
+
+
+def _trust(results: Results, stretch: Stretch) -> Finding:
+    text = "The stock model has one member, so its results show no uncertainty."
+    if stretch.members > 1:
+        text = (
+            f"The ranges of the stock show how far {stretch.members:,} simulations (members) "
+            "differ. They do not include errors in the model itself."
+        )
+    if results.table("forecasts") is None:
+        text += " This run does not test its forecast against later observations."
+    return Finding(text, about_trust=True)

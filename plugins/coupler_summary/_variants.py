@@ -13,6 +13,12 @@ from coupler_summary._series import COLUMNS, Stretch, scale
 
 _MOST_CURVES, _MOST_FANS, _MOST_ROWS = len(COLOURS), 3, 60
 
+_HEADINGS = {
+    f"{quantity}_{part}_t": f"{words} {name} (t)"
+    for quantity, name in {"tsb": "TSB", "ssb": "SSB", "catch": "catch"}.items()
+    for part, words in {"change": "Change in", "se": "Standard error of the change in"}.items()
+}
+
 
 def _names(last: Mapping[str, Stretch]) -> dict[str, str]:
     """What is compared, with its label. The biomass is one that every variant has, if any is."""
@@ -33,7 +39,8 @@ def comparison(last: Mapping[str, Stretch], suffix: str) -> list[Finding | Figur
         f'against "{next(iter(last))}", member by member, with its standard error.'
     )
     brief = means[[name for name in means if not name.endswith(("_q05", "_q95", "years"))]]
-    return [*blocks, _intervals(means, names, suffix), Table(f"variants{suffix}", caption, brief)]
+    table = Table(f"variants{suffix}", caption, brief, brief.rename(columns=_HEADINGS))
+    return [*blocks, _intervals(means, names, suffix), table]
 
 
 def _means(last: Mapping[str, Stretch], names: Mapping[str, str]) -> pd.DataFrame:

@@ -68,10 +68,12 @@ def test_the_climatology_has_the_north_seas_seasons():
 
 
 def test_the_shipped_data_is_small():
-    """It takes at most 500 kB."""
-    files = list(Path(geography.__file__).parent.glob("*.npz"))
-    assert len(files) == 2
-    assert sum(file.stat().st_size for file in files) <= 500_000
+    """The relief and the climatology take at most 500 kB, and so does the coast of the world."""
+    files = Path(geography.__file__).parent.glob("*.npz")
+    sizes = {file.stem: file.stat().st_size for file in files}
+    assert sizes.pop("coast") <= 500_000
+    assert len(sizes) == 2
+    assert sum(sizes.values()) <= 500_000
 
 
 @pytest.mark.parametrize(
@@ -83,13 +85,31 @@ def test_the_shipped_data_is_small():
     ],
 )
 def test_a_map_has_a_true_aspect_anywhere(lon, lat, has_land, label):
-    """At 60° a degree of longitude is half as long, and land is drawn where it is known."""
+    """At 60° a degree of longitude is half as long, and the open ocean has no land."""
     figure, (axes,) = panels()
     draw_map(axes, lon, lat)
     figure.draw_without_rendering()
     assert axes.get_aspect() == pytest.approx(2)
-    assert bool(axes.collections) == has_land
+    assert bool(axes.patches) == has_land
     assert label in [tick.get_text() for tick in axes.get_xticklabels()]
+
+
+@pytest.mark.parametrize(
+    ("on_land", "at_sea"),
+    [
+        ((146.5, -42.0), (149.0, -42.0)),
+        ((-71.0, -30.0), (-73.0, -30.0)),
+        ((178.0, -17.8), (181.0, -19.5)),
+        ((185.0, 66.5), (178.0, 61.5)),
+    ],
+    ids=["Tasmania", "Chile", "Fiji", "Chukotka"],
+)
+def test_every_sea_has_a_coastline(on_land, at_sea):
+    """The last two maps cross the date line."""
+    _, (axes,) = panels()
+    draw_map(axes, *zip(on_land, at_sea, strict=True))
+    (land,) = axes.patches
+    assert land.get_path().contains_points([on_land, at_sea]).tolist() == [True, False]
 
 
 def test_cells_are_drawn_as_their_boxes():
