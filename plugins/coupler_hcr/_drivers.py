@@ -224,9 +224,7 @@ class OceanDriver:
             raise InputError(
                 "the region holds no cell of the ocean's grid.", remedy, parameter=setting
             )
-        (lon_y, lon_x), (lat_y, lat_x) = np.gradient(grid.lon), np.gradient(grid.lat)
-        size = np.abs(lon_x * lat_y - lon_y * lat_x) * np.cos(np.radians(grid.lat))
-        return np.asarray(inside * size)
+        return np.asarray(inside * grid.areas)
 
 
 def _over(habitat: Habitat, area: str, lon: Array, lat: Array) -> Array:

@@ -15,7 +15,7 @@ class CheckedDrifting(Drifting):
     def check(self, phase: Phase) -> None:
         from coupler_slam._tables import biology
 
-        biology(self, 1)  # tabulating the species' functions refuses those that fail
+        biology(self, 1, 1)  # tabulating the species' functions refuses those that fail
         if self.tracks and self.track_year not in (None, *phase.years):
             cause = f"{self.track_year} is not a year of this phase."
             remedy = f"Give one from {phase.years[0]} to {phase.years[-1]}."

@@ -3,23 +3,37 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from coupler import Random, progress
-from coupler_interfaces import Array, Habitat, OceanFrame, Period
+from coupler import InputError, Random, note, progress, warn
+from coupler_interfaces import Array, Day, Habitat, OceanFrame, Period
 from coupler_slam import _tables
 from coupler_slam._contracts import Fate
 from coupler_slam._eggs import Eggs
 from coupler_slam._kernel.compiling import ThreadPool
 from coupler_slam._kernel.layout import BLOCK, LANES, Clock, aligned_zeros, f4
 from coupler_slam._kernel.stepping import advance, sample_temperature, sort_by_cell
-from coupler_slam._sea import Sea
-from coupler_slam._settings import Drifting, Span
+from coupler_slam._sea import Sea, domain_of
+from coupler_slam._settings import SECONDS_PER_DAY, Drifting, Span
+from coupler_slam._step import steps_per_day
 from coupler_slam._tracks import Recorder
 
 _LARVAE_PER_TASK = 48 * LANES
+#: The share of the steps that may be too long for the flow before the run says so.
+_ROUGH_SHARE = 0.01
+_INSTANT = 0.1 / SECONDS_PER_DAY
+
+
+class _Record(NamedTuple):
+    """One of the ocean's records, `elapsed` days into the drift."""
+
+    elapsed: float
+    day: Day
+    frame: OceanFrame
 
 
 class Drift:
@@ -33,26 +47,45 @@ class Drift:
         has_eggs: bool = False,
     ) -> None:
         self.settings, self.span = settings, span
-        self.steps = round(span.days * settings.steps_per_day)
-        self._frame = functools.lru_cache(1)(ocean.__getitem__)
+        self._ocean = ocean
+        self._first = first = ocean[span.first]
+        self._records = self._read()
+        self._ahead = list(itertools.islice(self._records, 1))
+        domain = domain_of(first.grid)
+        self.steps_per_day = steps_per_day(settings, span, first, domain.cell_size)
+        self.steps = round(span.days * self.steps_per_day)
+        seconds = SECONDS_PER_DAY / self.steps_per_day
         needs_temperature = bool(has_eggs or settings.larval_growth or settings.larval_mortality)
-        self.sea = sea = Sea(self._frame(span.first), settings, span.direction, needs_temperature)
-        self.banks = sea.grid.add_habitat(habitat)
+        start = self._ahead[0]
+        self.sea = sea = Sea(
+            start.frame, domain, settings, span.direction * seconds, needs_temperature
+        )
+        if start.frame.water_depth is not None:
+            self._ahead += itertools.islice(self._records, 1)
+        then = self._ahead[-1]
+        share = max(-start.elapsed, 0) / (then.elapsed - start.elapsed) if then is not start else 0
+        sea.start_surface(start.frame, then.frame, share)
+        self.banks = domain.add_habitat(habitat)
         key = int(random.generator("walk").integers(2**63))
-        self._physics = _tables.physics(settings, key, sea.constant_diffusivity, sea.layered)
-        self._biology = _tables.biology(settings, span.direction)
-        self._upcoming = span.first
+        self._physics = _tables.physics(
+            settings, seconds, key, sea.constant_diffusivity, sea.layered
+        )
+        self._biology = _tables.biology(settings, span.direction, self.steps_per_day)
+        if settings.time_step is None:
+            parts = ", which advection cuts shorter where the flow needs it" * self._physics.adapts
+            note(f"Larvae drift in steps of {seconds / 60:.3g} minutes{parts}.")
 
     def run(self, larvae: Array, tracks: int, eggs: Eggs | None = None) -> Recorder | None:
         """Drift `larvae`, in place, until the span ends or none is left."""
-        every = round(self.settings.track_interval * 60 / self.settings.time_step)
+        every = round(self.settings.track_interval / 24 * self.steps_per_day)
         recorder = Recorder(larvae, tracks, every, self.steps) if tracks else None
         order = np.empty(len(larvae), np.uint32)
+        rough: list[int] = []
         with ThreadPool() as threads:
             for clock in self._clocks(threads):
                 if eggs:
                     eggs.develop(larvae, clock, functools.partial(self._temperature, larvae))
-                tally = np.zeros(self.sea.grid.cells.shape, np.uint32)
+                tally = np.zeros(len(self.sea.domain.cells), np.uint32)
                 listed, left = sort_by_cell(larvae, clock.first + len(clock.blend), tally, order)
                 if not left:
                     break
@@ -60,32 +93,67 @@ class Drift:
                     recorder.follow(larvae, clock, functools.partial(self._advance, larvae))
 
                 def work(part: slice, clock: Clock = clock) -> None:
-                    self._advance(larvae, order[part], clock)
+                    rough.append(self._advance(larvae, order[part], clock))
 
-                threads.share(work, listed, _LARVAE_PER_TASK, lambda: self._frame(self._upcoming))
+                threads.share(work, listed, _LARVAE_PER_TASK, self._read_ahead)
+        if sum(rough) > _ROUGH_SHARE * np.sum((larvae["end"] - larvae["start"]).clip(0), dtype=int):
+            warn(
+                f"Steps of {SECONDS_PER_DAY / 60 / self.steps_per_day:g} minutes are too long for "
+                "this flow and grid, so the paths are wrong. Set time_step: null with scheme: rk4, "
+                "or give a shorter time_step."
+            )
         waiting = (larvae["start"] >= self.steps) & (larvae["fate"] == Fate.STILL_ADRIFT)
         larvae["fate"][waiting] = Fate.UNHATCHED
         return recorder
 
-    def _clocks(self, threads: ThreadPool) -> Iterator[Clock]:
-        """Load each frame, and give the steps that lie between it and the one before.
+    def _read(self) -> Iterator[_Record]:
+        """The ocean's records in the order of the drift, from the last one before it starts."""
+        span, latest, reach = self.span, -np.inf, np.inf
+        for day in progress(span.frame_days, "Larvae adrift"):
+            frame = self._first if day == span.first else self._ocean[day]
+            order = range(len(frame.hours))[:: span.direction]
+            times = [span.elapsed(day, float(frame.hours[n])) for n in order]
+            if len(times) > 1:
+                reach = float(np.diff(times).min()) / 2 + _INSTANT
+            if latest == -np.inf and times[0] > reach:
+                raise self._beyond(day, float(frame.hours[order[0]]), "starts")
+            for n, time, following in zip(order, times, [*times[1:], np.inf], strict=True):
+                if time > latest + _INSTANT and following > _INSTANT:
+                    latest = time
+                    yield _Record(time, day, frame.record(n))
+                    if latest >= span.days - _INSTANT:
+                        return
+        if latest < span.days - reach:
+            raise self._beyond(day, float(frame.hours[order[-1]]), "ends")
 
-        The first frame holds before its own time, and the last after it.
+    @staticmethod
+    def _beyond(day: Day, hour: float, verb: str) -> InputError:
+        days, minutes = divmod(round(hour * 60), 1440)
+        time = f"{day + days} {minutes // 60:02}:{minutes % 60:02}"
+        cause = f"the drift {verb} outside the ocean's records, of which the nearest is at {time}."
+        return InputError(cause, "Add files to the ocean, or change the time of the drift.")
+
+    def _read_ahead(self) -> None:
+        if not self._ahead:
+            self._ahead += itertools.islice(self._records, 1)
+
+    def _clocks(self, threads: ThreadPool) -> Iterator[Clock]:
+        """Load each record, and give the steps that lie between it and the one before.
+
+        The first record holds before its own time, and the last after it.
         """
-        days = self.span.frame_days
-        turns = [days[0], *days, days[-1]]
-        done, earlier = 0, 0.0
-        for turn in progress(range(len(turns)), "Larvae adrift"):
-            day, self._upcoming = turns[turn], turns[min(turn + 1, len(turns) - 1)]
-            frame = self._frame(day)
-            self.sea.load(day, frame, threads)
-            later = self.span.elapsed(day, float(frame.hour)) * self.settings.steps_per_day
-            end = self.steps if turn == len(turns) - 1 else min(round(later), self.steps)
-            if turn and end > done:
+        record = self._ahead[0]
+        self.sea.load(record.day, record.frame, threads)
+        done, earlier = 0, record.elapsed * self.steps_per_day
+        while done < self.steps:
+            self._read_ahead()
+            record, is_past = (self._ahead.pop(0), False) if self._ahead else (record, True)
+            self.sea.load(record.day, record.frame, threads)
+            later = record.elapsed * self.steps_per_day
+            end = self.steps if is_past else min(round(later), self.steps)
+            if end > done:
                 yield self._clock(done, end, earlier, later)
                 done = end
-            if done == self.steps:
-                return
             earlier = later
 
     def _clock(self, first: int, end: int, earlier: float, later: float) -> Clock:
@@ -94,12 +162,14 @@ class Drift:
         blend = (steps - earlier) * rate
         if self.sea.newest == 0:
             blend, rate = 1 - blend, -rate
-        days = self.span.origin + self.span.direction * (steps + 1) / self.settings.steps_per_day
+        days = self.span.origin + self.span.direction * (steps + 1) / self.steps_per_day
         return Clock(first, blend.astype(np.float32), f4(rate), _tables.sun_direction(days))
 
-    def _advance(self, larvae: Array, chosen: Array, clock: Clock) -> None:
+    def _advance(self, larvae: Array, chosen: Array, clock: Clock) -> int:
         scratch, water = aligned_zeros((1,), BLOCK), self.sea.water
-        advance(larvae, chosen, scratch, water, self._physics, self._biology, self.banks, clock)
+        return advance(
+            larvae, chosen, scratch, water, self._physics, self._biology, self.banks, clock
+        )
 
     def _temperature(self, larvae: Array, chosen: Array, blend: float) -> Array:
         found, scratch = np.empty(len(chosen)), aligned_zeros((1,), BLOCK)

@@ -48,11 +48,11 @@ def _totals(keys: Array, rows: Array | list[Array]) -> tuple[Array, Array]:
 
 
 def _steps_adrift(larvae: Array) -> Array:
-    return np.asarray(np.maximum(larvae["end"] - larvae["start"], 0))
+    return np.asarray(np.maximum(larvae["end"] - larvae["start"], 0) + larvae["overtime"])
 
 
 def _days_adrift(drift: Drift, larvae: Array) -> Array:
-    return _steps_adrift(larvae) / drift.settings.steps_per_day
+    return _steps_adrift(larvae) / drift.steps_per_day
 
 
 def _degrees(drift: Drift, larvae: Array) -> tuple[Array, Array]:
@@ -69,7 +69,7 @@ def particles(drift: Drift, larvae: Array) -> Particles:
     arrays = {"lon": lon, "lat": lat, "survival": np.exp(-larvae["hazard"])}
     if drift.sea.has_temperature:
         arrays["temperature"] = larvae["warmth"] / np.where(steps > 0, steps, np.nan)
-    arrays["duration"] = np.divide(steps, drift.settings.steps_per_day, out=steps)
+    arrays["duration"] = np.divide(steps, drift.steps_per_day, out=steps)
     for array in arrays.values():
         array.setflags(write=False)  # so that the message need not copy it
     length = larvae["length"].clip(0) if drift.settings.hatch_length else None
@@ -81,7 +81,8 @@ def tracks(drift: Drift, larvae: Array, recorder: Recorder | None) -> Tracks | N
         return None
     states, steps, valid = recorder.points(larvae)
     lon, lat = _degrees(drift, states)
-    moment = drift.span.origin + drift.span.direction * steps / drift.settings.steps_per_day
+    steps = steps + states["overtime"]
+    moment = drift.span.origin + drift.span.direction * steps / drift.steps_per_day
     arrays = {"moment": moment, "lon": lon, "lat": lat, "depth": states["depth"]}
     if drift.settings.hatch_length:
         arrays["length"] = states["length"].clip(0)

@@ -11,7 +11,7 @@ from coupler.tables import TableOptions, read_table
 from coupler_interfaces import Array, Day, Habitat, MonthDay, OceanFrame, Year
 from coupler_slam._checked import CheckedDrifting
 from coupler_slam._contracts import LarvalFate, Particles, Tracks
-from coupler_slam._settings import BYTES_PER_LARVA, Span, is_whole
+from coupler_slam._settings import BYTES_PER_LARVA, WHOLE_STEPS, Span
 
 
 @attrs.frozen(eq=False)
@@ -36,9 +36,14 @@ class SlamPoints(CheckedDrifting):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        if not is_whole(self.days * self.steps_per_day):
+        if not self.is_whole_steps(self.days):
             cause = f"{self.days:g} days is not a whole number of time steps."
-            raise InputError(cause, "Give a multiple of time_step.", parameter="days")
+            raise InputError(cause, WHOLE_STEPS, parameter="days")
+
+    @property
+    def needs_short_steps(self) -> bool:
+        """The moment at which a single larva reaches a length is a result here."""
+        return super().needs_short_steps or self.larval_growth is not None
 
     def _span(self, now: Year) -> Span:
         return Span(self.date.in_year(now.year), self.days, self.hour, -1 if self.backward else 1)
@@ -83,7 +88,7 @@ class SlamPoints(CheckedDrifting):
         drift = Drift(self, self._span(now), ocean, habitat, random)
         depth = self.hatch_depth if points.depth is None else points.depth
         places = random.generator("places")
-        larvae = at_points(drift.sea.grid, points.lon, points.lat, depth, self.per_point, places)
+        larvae = at_points(drift.sea.domain, points.lon, points.lat, depth, self.per_point, places)
         usual = self.hatch_length or 0
         if self.backward and self.settlement_length:
             usual = self.settlement_length

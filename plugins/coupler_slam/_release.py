@@ -9,7 +9,7 @@ import numpy as np
 from coupler import InputError, warn
 from coupler_interfaces import Array, Habitat
 from coupler_slam._contracts import Fate
-from coupler_slam._grid import Grid
+from coupler_slam._domain import Domain, Places
 from coupler_slam._kernel.layout import LARVA
 
 _BATCH = 2**17
@@ -22,27 +22,28 @@ def batches(count: int) -> Iterator[slice]:
 
 
 def over_habitat(
-    grid: Grid, habitat: Habitat, per_cell: int, depth: str | float, random: np.random.Generator
+    domain: Domain, habitat: Habitat, per_cell: int, depth: str | float, random: np.random.Generator
 ) -> Array:
     """Larvae spread evenly over the part of each cell that is sea, cell by cell."""
     larvae = np.zeros(habitat.cells * per_cell, LARVA)
     for part in batches(len(larvae)):
         cell = np.arange(part.start, part.stop) // per_cell
-        x, y, bed = np.zeros((3, len(cell)), np.float32)
+        places = Places(*(np.zeros(len(cell), kind) for kind in ("f4", "f4", int, "f4")))
         for _ in range(_TRIES):
-            dry = np.flatnonzero(bed <= 0)
+            if not len(dry := np.flatnonzero(places.bed <= 0)):
+                break
             at, (east, north) = cell[dry], random.random((2, len(dry))) - 0.5
             lon = habitat.lon[at] + east * habitat.width[at]
-            x[dry], y[dry], bed[dry] = grid.locate(
-                lon, habitat.lat[at] + north * habitat.height[at]
-            )
-        _place(larvae[part], (x, y, bed), depth, random)
+            found = domain.locate(lon, habitat.lat[at] + north * habitat.height[at])
+            for values, new in zip(places, found, strict=True):
+                values[dry] = new
+        _place(larvae[part], domain, places, depth, random)
     _report_dry(larvae, habitat.lon, habitat.lat, "habitat cell", 0)
     return larvae
 
 
 def at_points(
-    grid: Grid,
+    domain: Domain,
     lon: Array,
     lat: Array,
     depth: Array | str | float,
@@ -53,11 +54,11 @@ def at_points(
     sunk = 0
     for part in batches(len(larvae)):
         at = np.arange(part.start, part.stop) // per_point
-        places = grid.locate(lon[at], lat[at])
+        places = domain.locate(lon[at], lat[at])
         wanted = depth[at] if isinstance(depth, np.ndarray) else depth
-        _place(larvae[part], places, wanted, random)
+        _place(larvae[part], domain, places, wanted, random)
         if isinstance(wanted, np.ndarray):
-            sunk += int(np.sum((places[2] > 0) & (wanted > places[2] + 0.01)))
+            sunk += int(np.sum((places.bed > 0) & (wanted > larvae["bed"][part] + 0.01)))
     if sunk:
         warn(f"{sunk:,} larvae were to start below the ocean's bed, and start on it.")
     _report_dry(larvae, lon, lat, "release point", 1)
@@ -66,11 +67,14 @@ def at_points(
 
 def _place(
     larvae: Array,
-    places: tuple[Array, Array, Array],
+    domain: Domain,
+    places: Places,
     depth: Array | str | float,
     random: np.random.Generator,
 ) -> None:
-    larvae["x"], larvae["y"], bed = places
+    larvae["x"], larvae["y"], larvae["place"], _ = places
+    larvae["swell"], larvae["stride"] = domain.cells["swell_0"][places.cell].clip(1e-3), 1
+    larvae["bed"] = bed = places.bed * larvae["swell"]
     if isinstance(depth, str):
         depth = bed * (1 if depth == "bed" else random.random(len(bed)))
     larvae["depth"] = np.maximum(np.minimum(depth, bed), 0)

@@ -5,41 +5,73 @@ from __future__ import annotations
 import numpy as np
 
 from coupler import InputError, note, stand_in
-from coupler_interfaces import Array, Day, OceanFrame
+from coupler_interfaces import Array, Day, OceanFrame, OceanGrid
+from coupler_slam._domain import Domain
 from coupler_slam._grid import Grid
 from coupler_slam._kernel.compiling import ThreadPool
 from coupler_slam._kernel.layout import Water, aligned_zeros, f4
-from coupler_slam._kernel.mixing import count_walks
-from coupler_slam._kernel.packing import pack_profiles, pack_sea, pack_shore
+from coupler_slam._kernel.mixing import tabulate_chances
+from coupler_slam._kernel.packing import pack_profiles, pack_sea
 from coupler_slam._settings import USUAL_DIFFUSIVITY, Drifting
 from coupler_slam._tables import NOTHING
 
-_ABSENT = np.zeros((0, 0, 0), np.float32)
+_ABSENT = np.zeros((0, 0), np.float32)
 _ABSENT.setflags(write=False)  # like a frame's fields, so that one compiled version serves both
 _NODES_PER_TASK = 50_000
+_FEWEST_BINS = 20
+
+
+def domain_of(grid: OceanGrid) -> Domain:
+    if grid.triangles is None:
+        return Grid(grid)
+    from coupler_slam._mesh import Mesh  # it loads scipy
+
+    return Mesh(grid, grid.triangles)
 
 
 class Sea:
     """The kernel's view of an ocean. The field has two slots, which frames take in turn."""
 
     def __init__(
-        self, first: OceanFrame, settings: Drifting, direction: int, needs_temperature: bool
+        self,
+        first: OceanFrame,
+        domain: Domain,
+        settings: Drifting,
+        seconds: float,
+        needs_temperature: bool,
     ) -> None:
-        self._ocean_grid, self._settings = first.grid, settings
-        self._seconds = f4(direction * settings.time_step * 60)
-        self.layered = len(first.grid.level_depth) > 1
+        self._ocean_grid, self._settings, self._seconds = first.grid, settings, f4(seconds)
+        self.domain, self.layered = domain, len(first.grid.level_depth) > 1
         self._used = _fields_to_use(first, settings, needs_temperature, self.layered)
         self.has_temperature = "temperature" in self._used or settings.temperature is not None
-        self.grid = grid = Grid(first.grid)
-        field = aligned_zeros((*grid.cells.shape, len(grid.common), 2, 4), np.float32)
+        common, columns = domain.plan.common, domain.shape[0] * domain.shape[1]
+        field = aligned_zeros((*domain.shape, len(common), 2, 4), np.float32)
+        spaces = len(common) - 2
+        each = max(-(-_FEWEST_BINS // spaces), 2)
+        edges = np.interp(np.arange(spaces * each + 1) / each, np.arange(spaces + 1), common[:-1])
+        mixed = columns if "diffusivity" in self._used else 0
         self.water = Water(
-            field, grid.cells, grid.lon, grid.lat, *grid.level_table(), NOTHING, NOTHING
+            field,
+            domain.cells,
+            domain.clear,
+            domain.triangles,
+            domain.lon,
+            domain.lat,
+            f4(domain.period),
+            domain.follows_bed,
+            self.layered and not domain.follows_bed,
+            *domain.level_table(),
+            bin_edges=edges.astype(np.float32),
+            bins_per_level=f4(each),
+            chances=np.zeros((mixed, spaces * each, 4), np.float32),
+            food=NOTHING,
         )
         self._profiles = {
-            name: np.zeros((2, *field.shape[:3]), np.float32)
+            name: np.zeros((2, columns, len(common)), np.float32)
             for name in self._used & {"diffusivity", "zooplankton"}
         }
-        self.newest = 1
+        self._water_depth = np.stack([domain.plan.columns["bed"]] * 2)
+        self._surface_moves, self.newest = False, 1
 
     @property
     def constant_diffusivity(self) -> float:
@@ -52,28 +84,59 @@ class Sea:
         """Put a frame in place of the older one."""
         self._check(day, frame)
         self.newest = slot = 1 - self.newest
-        grid, field = self.grid, self.water.field
+        plan, field = self.domain.plan, self.water.field.reshape(-1, *self.water.field.shape[2:])
         values = tuple(self._values(frame, name) for name in ("u", "v", "w", "temperature"))
-        plan = (grid.source, grid.counts, grid.common, grid.slope)
+        if "water_depth" in self._used:
+            self._water_depth[slot] = self._depths(frame)
+            self.domain.flood(*self._water_depth)
 
-        def pack(rows: slice) -> None:
-            ends = (rows.start, rows.stop)
-            pack_sea(values, plan, grid.cells, self._seconds, field, slot, ends)  # type: ignore[arg-type]
+        def pack(part: slice) -> None:
+            ends = (part.start, part.stop)
+            pack_sea(values, plan, self._seconds, field, slot, ends, self._surface_moves)  # type: ignore[arg-type]
 
-        threads.share(pack, len(grid.counts), 1 + _NODES_PER_TASK // grid.source[0].size)
-        pack_shore(grid.links, grid.weights, field, slot)
+        threads.share(pack, len(plan.columns), 1 + _NODES_PER_TASK // len(plan.common))
         if self._settings.temperature is not None:
             field[..., slot, 3] = self._settings.temperature
         for name, profiles in self._profiles.items():
-            pack_profiles(getattr(frame, name), grid.source, grid.counts, profiles[slot])
-        diffusivity, food = self._mean("diffusivity"), self._mean("zooplankton")
-        self.water = self.water._replace(diffusivity=diffusivity, food=food)
-        if diffusivity.size:
-            columns, least = diffusivity.reshape(field.shape[:3]), self._settings.mixing_steps
-            count_walks(columns, grid.common, abs(self._seconds), least, grid.cells)
+            pack_profiles(self._values(frame, name), plan, profiles[slot])
+        self.water = self.water._replace(food=self._mean("zooplankton"))
+        if "diffusivity" in self._used:
+            self._tabulate_mixing(threads)
+
+    def start_surface(self, earlier: OceanFrame, later: OceanFrame, share: float) -> None:
+        """Put the surface where it is at the release, a share of the way between two frames."""
+        if "water_depth" in self._used:
+            first, second = self._depths(earlier), self._depths(later)
+            self.domain.flood(*[first + f4(share) * (second - first)] * 2)
+
+    def _depths(self, frame: OceanFrame) -> Array:
+        """The depth of water by column. Notes if the surface moves, or cells only fall dry."""
+        columns = self.domain.plan.columns
+        depths = np.asarray(self._values(frame, "water_depth")[0, columns["source"]])
+        if not self._surface_moves:
+            self._surface_moves = bool(((depths > 0) & (abs(depths - columns["bed"]) > 1e-3)).any())
+        return depths
+
+    def _tabulate_mixing(self, threads: ThreadPool) -> None:
+        columns, chances, edges = self.domain.plan.columns, self.water.chances, self.water.bin_edges
+        swell = self._water_depth.mean(axis=0).clip(0.01) / columns["bed"]
+        sizes = np.zeros((len(chances), 2), np.float32)
+        sizes[columns["target"], 0] = columns["bed"] / columns["metres"]
+        sizes[columns["target"], 1] = columns["metres"] * swell
+        diffusivity = self._mean("diffusivity").reshape(len(chances), -1)
+        seconds = abs(float(self._seconds)) / self._settings.mixing_steps
+
+        def tabulate(part: slice) -> None:
+            work = np.zeros((3, len(edges)))
+            tabulate_chances(diffusivity[part], sizes[part], edges, seconds, work, chances[part])
+
+        threads.share(tabulate, len(chances), 1 + _NODES_PER_TASK // len(edges))
 
     def _values(self, frame: OceanFrame, name: str) -> Array:
-        return getattr(frame, name) if name in self._used else _ABSENT
+        """A field by level and column."""
+        if name not in self._used:
+            return _ABSENT
+        return np.reshape(getattr(frame, name), (-1, frame.grid.mask.size))
 
     def _mean(self, name: str) -> Array:
         if name not in self._profiles:
@@ -82,7 +145,7 @@ class Sea:
         return np.ravel((older + newer) * f4(0.5))
 
     def _check(self, day: Day, frame: OceanFrame) -> None:
-        if not frame.grid.equals(self._ocean_grid):
+        if frame.grid is not self._ocean_grid and not frame.grid.equals(self._ocean_grid):
             raise InputError(f"the ocean's grid changes on {day}.", "Give one grid for a season.")
         for name in sorted(self._used):
             if getattr(frame, name) is None:
@@ -94,7 +157,7 @@ def _fields_to_use(
     frame: OceanFrame, settings: Drifting, needs_temperature: bool, layered: bool
 ) -> set[str]:
     """The fields that the drift reads. Says in the report what stands in for those it lacks."""
-    used = {"u", "v"}
+    used = {"u", "v"} if frame.water_depth is None else {"u", "v", "water_depth"}
     if settings.temperature is not None:
         stand_in(f"Larvae meet a constant temperature of {settings.temperature:g} °C.")
     elif frame.temperature is not None:

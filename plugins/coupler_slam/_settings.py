@@ -13,9 +13,11 @@ from coupler_interfaces import Day, Year
 from coupler_slam._traits import Behaviour, DailyMigration, Function, Growth, Mortality
 
 MINUTES_PER_DAY = 1440
-BYTES_PER_LARVA = 90
+SECONDS_PER_DAY = 86400
+BYTES_PER_LARVA = 120
 #: Taken where the ocean has none, in m2/s. It mixes 40 m of water in about half a day.
 USUAL_DIFFUSIVITY = 0.01
+WHOLE_STEPS = "Give a multiple of time_step, or of a second if that is not set."
 
 
 @attrs.frozen
@@ -49,8 +51,11 @@ class Drifting:
     independent_members: ClassVar[bool] = True
 
     scheme: Literal["euler", "rk2", "rk4"] = parameter("rk4", "Advection scheme")
-    time_step: float = parameter(
-        30.0, "Time step, a whole part of a day", units="minute", range=(0.1, MINUTES_PER_DAY)
+    time_step: float | None = parameter(
+        None,
+        "A fixed time step, a whole part of a day; without it the step follows from the flow",
+        units="minute",
+        range=(0.1, MINUTES_PER_DAY),
     )
     horizontal_diffusivity: float = parameter(
         10.0, "Horizontal eddy diffusivity", units="m2 s-1", range=(0, 1e5)
@@ -62,8 +67,8 @@ class Drifting:
         range=(0, 1e3),
     )
     mixing_steps: int = parameter(
-        2,
-        "Fewest steps of Visser's walk in each time step; a thermocline gets more",
+        1,
+        "Draws from the ocean's vertical mixing in each time step",
         range=(1, 10_000),
     )
     temperature: float | None = parameter(
@@ -111,12 +116,12 @@ class Drifting:
     track_year: int | None = parameter(None, "Year of the tracks; the phase's first if not given")
 
     def __attrs_post_init__(self) -> None:
-        if not is_whole(MINUTES_PER_DAY / self.time_step):
+        if self.time_step and not is_whole(MINUTES_PER_DAY / self.time_step):
             cause = f"a day is not a whole number of steps of {self.time_step:g} minutes."
             raise InputError(cause, "Give a step such as 10, 30 or 60.", parameter="time_step")
-        if self.tracks and not is_whole(self.track_interval * 60 / self.time_step):
+        if self.tracks and not self.is_whole_steps(self.track_interval / 24):
             cause = f"{self.track_interval:g} hours is not a whole number of time steps."
-            raise InputError(cause, "Give a multiple of time_step.", parameter="track_interval")
+            raise InputError(cause, WHOLE_STEPS, parameter="track_interval")
         if self.larval_half_saturation is not None:
             self._require("food limitation", "larval_growth")
         if self.larval_mortality is not None:
@@ -143,9 +148,14 @@ class Drifting:
             cause = f"larvae hatch at {self.hatch_length:g} mm, and must grow before they settle."
             raise InputError(cause, "Give greater lengths, the shorter first.", parameter=name)
 
+    def is_whole_steps(self, days: float) -> bool:
+        return is_whole(days * SECONDS_PER_DAY / (self.time_step * 60 if self.time_step else 1))
+
     @property
-    def steps_per_day(self) -> int:
-        return round(MINUTES_PER_DAY / self.time_step)
+    def needs_short_steps(self) -> bool:
+        """Swimming follows the hour, a search must not skip a bank, and only rk4 adapts."""
+        searches = self.larval_growth is not None and self.settlement_rule == "flexible"
+        return self.larval_behaviour != "passive" or searches or self.scheme != "rk4"
 
     @property
     def settling_lengths(self) -> tuple[float, float]:

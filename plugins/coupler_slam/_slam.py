@@ -79,14 +79,14 @@ class Slam(CheckedDrifting):
         span = Span(first, deadline.index - first.index)
         drift = Drift(self, span, ocean, habitat, random, has_eggs=self.egg_date is not None)
         places = random.generator("places")
-        larvae = over_habitat(drift.sea.grid, habitat, self.per_cell, self.hatch_depth, places)
+        larvae = over_habitat(drift.sea.domain, habitat, self.per_cell, self.hatch_depth, places)
         larvae["length"] = self.hatch_length
         if isinstance(self.egg_date or self.hatch_date, Season):
-            steps = (last.index - first.index + 1) * self.steps_per_day
+            steps = (last.index - first.index + 1) * drift.steps_per_day
             larvae["start"] = random.generator("times").integers(0, steps, len(larvae), "int32")
         eggs = None
         if self.egg_date and self.egg_duration:
-            eggs = Eggs(larvae, self.egg_duration, self.steps_per_day, random.generator("eggs"))
+            eggs = Eggs(larvae, self.egg_duration, drift.steps_per_day, random.generator("eggs"))
         recorder = drift.run(larvae, self.tracks_in(now, phase), eggs)
         fates = _outcome.fates(larvae, habitat.cells)
         _warn_of_losses(fates.larvae.sum(axis=0))

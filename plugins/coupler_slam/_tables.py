@@ -8,45 +8,52 @@ from coupler import InputError
 from coupler_interfaces import Array
 from coupler_slam._kernel import layout
 from coupler_slam._kernel.layout import Biology, Physics, f4
-from coupler_slam._settings import Drifting
+from coupler_slam._settings import SECONDS_PER_DAY, Drifting
 from coupler_slam._traits import Function
 
 _TABLEAUS = {
     "euler": [(0, 1, 0)],
-    "rk2": [(0, 0, 1 / 2), (1 / 2, 1, 0)],
-    "rk4": [(0, 1 / 6, 1 / 2), (1 / 2, 1 / 3, 1 / 2), (1 / 2, 1 / 3, 1), (1, 1 / 6, 0)],
+    "rk2": [(0, 0, 1 / 2), (0, 1, 0)],
+    "rk4": [(1 / 6, 1 / 6, 1 / 2), (-1 / 6, 1 / 3, 1 / 2), (-1 / 6, 1 / 3, 1), (1 / 6, 1 / 6, 0)],
 }
 _BOUNDLESS = 1e30
 NOTHING = np.zeros(0, np.float32)
 
 
-def physics(settings: Drifting, key: int, vertical_diffusivity: float, layered: bool) -> Physics:
-    seconds = settings.time_step * 60
+def physics(
+    settings: Drifting, seconds: float, key: int, vertical_diffusivity: float, layered: bool
+) -> Physics:
     return Physics(
         tableau=np.array(_TABLEAUS[settings.scheme], np.float32),
+        adapts=settings.time_step is None and settings.scheme == "rk4",
         key=np.uint64(key),
         horizontal_reach=f4(np.sqrt(6 * settings.horizontal_diffusivity * seconds)),
         vertical_reach=f4(np.sqrt(6 * vertical_diffusivity * seconds)),
-        seconds=f4(seconds),
+        mixing_steps=settings.mixing_steps,
         bed_blocks=layered and settings.larval_behaviour == "passive",
     )
 
 
-def biology(settings: Drifting, direction: int) -> Biology:
+def biology(settings: Drifting, direction: int, steps_per_day: int) -> Biology:
     shortest = settings.hatch_length or 0.0
     ready, overdue = settings.settling_lengths
     longest = max(settings.longest, shortest + 1)
     lengths = np.linspace(shortest, longest, layout.LENGTHS)
-    days, speed = 1 / settings.steps_per_day, settings.larval_swimming_speed
+    days, speed = 1 / steps_per_day, settings.larval_swimming_speed
     forward = direction > 0
+    # Rates at the length that a larva has halfway through a step make long steps accurate.
+    midway = np.repeat(lengths[:, None], layout.TEMPERATURES, axis=1)
+    if settings.larval_growth is not None:
+        gain = direction * days * _rates(settings, "larval_growth", midway).reshape(midway.shape)
+        midway = np.clip(midway + gain / 2, shortest, longest)
     return Biology(
-        growth=_rates(settings, "larval_growth", lengths) * f4(direction * days),
-        mortality=_rates(settings, "larval_mortality", lengths) * f4(days),
+        growth=_rates(settings, "larval_growth", midway) * f4(direction * days),
+        mortality=_rates(settings, "larval_mortality", midway) * f4(days),
         target=_targets(settings, lengths),
         shortest=f4(shortest),
         length_scale=f4((layout.LENGTHS - 1) / (longest - shortest)),
         half_saturation=f4(settings.larval_half_saturation or 0),
-        swimming=f4(speed * 1e-3 * settings.time_step * 60 if speed else _BOUNDLESS),
+        swimming=f4(speed * 1e-3 * days * SECONDS_PER_DAY if speed else _BOUNDLESS),
         ready=f4(ready if forward else _BOUNDLESS),
         overdue=f4(overdue if forward else _BOUNDLESS),
         newborn=f4(-_BOUNDLESS if forward else shortest),
@@ -63,11 +70,12 @@ def evaluate(function: Function, name: str, first: Array, second: Array) -> Arra
         raise InputError(f"the function failed: {error}", remedy, parameter=name) from error
 
 
-def _rates(settings: Drifting, name: str, lengths: Array) -> Array:
+def _rates(settings: Drifting, name: str, length: Array) -> Array:
+    """A trait at lengths that have a column for each temperature of the tables."""
     if (function := getattr(settings, name)) is None:
         return NOTHING
     temperatures = np.linspace(layout.COLDEST, layout.WARMEST, layout.TEMPERATURES)
-    temperature, length = np.meshgrid(temperatures, lengths)
+    temperature = temperatures + 0 * length
     rates = evaluate(function, name, length, temperature)
     lowest = 0 if name == "larval_mortality" else -_BOUNDLESS
     if (bad := ~((rates >= lowest) & (rates < _BOUNDLESS))).any():

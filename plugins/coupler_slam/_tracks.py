@@ -25,7 +25,9 @@ class Recorder:
         self._every, self._last_step = every, last_step
         self.steps, self.states = [0], [larvae[self.chosen]]
 
-    def follow(self, larvae: Array, clock: Clock, advance: Callable[[Array, Clock], None]) -> None:
+    def follow(
+        self, larvae: Array, clock: Clock, advance: Callable[[Array, Clock], object]
+    ) -> None:
         before, done = larvae[self.chosen], 0
         for taken in range(1, len(clock.blend) + 1):
             step = clock.first + taken

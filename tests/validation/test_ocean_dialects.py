@@ -186,10 +186,19 @@ def test_a_360_day_sst_has_no_currents_but_can_give_a_temperature(dialects):
     )
 
 
-def test_fvcom_is_refused_by_name(dialects):
-    """Its cells are triangles."""
-    with pytest.raises(InputError, match="FVCOM output on an unstructured"):
-        frame_of(dialects / "fvcom", Day(2020, 1, 1))
+def test_fvcom(dialects):
+    """Temperature is on nodes, and is kept. Currents are on faces, and are brought to nodes."""
+    path = dialects / "fvcom" / "tri_grid_example-FVCOM.nc"
+    corners, u, temperature = raw(path, "nv", "u", "temp")
+    with pytest.warns(UserWarning, match="only a part of 2024-05-23"):
+        (day := frame_of(path, Day(2024, 5, 23))).u  # noqa: B018
+    frame = day.record(3)
+    wet = frame.water_depth[0] > 0
+    np.testing.assert_allclose(frame.temperature[:, 0, wet], temperature[3][:, wet], atol=0.01)
+    on_faces = frame.u[0, 0, corners.astype(int) - 1].mean(axis=0)
+    error = np.sqrt(np.mean((on_faces - u[3, 0]) ** 2) / np.mean(u[3, 0] ** 2))
+    print(f"\nFVCOM: currents differ by {error:.1%} after the way to nodes and back")
+    assert error < 0.15
 
 
 def test_orca025_with_cobe_and_getm(data):

@@ -20,7 +20,7 @@ from coupler_ocean._files.recognise import is_zarr
 from coupler_ocean._files.store import File, Variable
 from coupler_ocean._files.timeline import Timeline
 
-_OPEN_FILES, _MANY_FILES = 8, 50
+_OPEN_FILES, _MANY_FILES = 16, 50
 _ENDINGS = (".nc", ".nc4", ".cdf", ".zarr")
 
 #: The first file with each set of variables, and every part.
@@ -44,13 +44,26 @@ class FieldRecords:
         return self.locate(0)[0]
 
 
-class Archive:
-    """Scans files once, keeps little of each, and holds a few of them open."""
+class OpenFiles:
+    """Holds the last few files open."""
 
-    def __init__(self, paths: Iterable[Path], roles: Sequence[str], hints: Hints) -> None:
-        self.hints, self.paths = hints, _expanded(paths, hints)
+    def __init__(self) -> None:
         self._open: dict[Path, File] = {}
         weakref.finalize(self, _close, self._open)
+
+    def file(self, path: Path) -> File:
+        self._open[path] = self._open.pop(path) if path in self._open else File(path)
+        if len(self._open) > _OPEN_FILES:
+            self._open.pop(next(iter(self._open))).close()
+        return self._open[path]
+
+
+class Archive(OpenFiles):
+    """Scans files once, and keeps little of each."""
+
+    def __init__(self, paths: Iterable[Path], roles: Sequence[str], hints: Hints) -> None:
+        super().__init__()
+        self.hints, self.paths = hints, expanded(paths, hints)
         self._kinds, parts = self._scanned([role for role in roles if role not in hints.ignore])
         self.series = {
             role: self._series(role, found)
@@ -83,12 +96,6 @@ class Archive:
             parts += parts_in(file, roles, self.hints)
         return kinds, parts
 
-    def file(self, path: Path) -> File:
-        self._open[path] = self._open.pop(path) if path in self._open else File(path)
-        if len(self._open) > _OPEN_FILES:
-            self._open.pop(next(iter(self._open))).close()
-        return self._open[path]
-
     def variable(self, part: Part) -> Variable:
         return self.file(part.path).variables[part.names[0]]
 
@@ -112,6 +119,11 @@ class Archive:
                 self.paths[0],
             )
         return self.series[role]
+
+    @property
+    def follows_tide(self) -> bool:
+        """Whether the files have several records a day, in which cells may fall dry."""
+        return "u" in self.series and self.series["u"].timeline.is_fine
 
     def read(self, part: Part, record: int, index: tuple[Array, Array, Array]) -> Array:
         """Values by level, y and x, in the file's units."""
@@ -137,7 +149,7 @@ class Archive:
                 raise self.hints.refusal(cause, suggest(name, known))
 
 
-def _expanded(paths: Iterable[Path], hints: Hints) -> list[Path]:
+def expanded(paths: Iterable[Path], hints: Hints) -> list[Path]:
     """Files in order of name, with each folder replaced by the files in it."""
     found: set[Path] = set()
     for path in map(Path, paths):

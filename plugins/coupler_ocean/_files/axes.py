@@ -17,9 +17,9 @@ from coupler_ocean._files.store import File, Variable
 
 _DIMENSIONS = {
     "t": r"t|mt|.*time.*|days?|months?|record",
-    "z": r"[zk]|z_?[a-z]|n[zk]|.*depth.*|.*lev(el)?s?|s_rho|s_w|sig.*|layers?|s[tw]_ocean",
-    "y": r"[yj]|eta_.*|n?lat.*|rlat|n[yj]|y_.*|y[tuvhqcg](_.*)?",
-    "x": r"[xi]|xi_.*|n?lon.*|rlon|n[xi]|x_.*|x[tuvhqcg](_.*)?",
+    "z": r"[zk]|z_?[a-z]|n[zk]|.*depth.*|.*lev(el)?s?(_w)?|s_rho|s_w|sig.*|layers?|s[tw]_ocean",
+    "y": r"[yj]|eta_.*|n?lat.*|rlat|n[yj](_[uvf])?|y_.*|y[tuvhqcg](_.*)?",
+    "x": r"[xi]|xi_.*|n?lon.*|rlon|n[xi](_[uvf])?|x_.*|x[tuvhqcg](_.*)?",
 }
 
 

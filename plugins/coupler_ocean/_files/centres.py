@@ -22,6 +22,8 @@ class _Sides:
     index: Array
     low: Array
     high: Array
+    #: The weight of the high side.
+    share: float
 
     @classmethod
     def of(cls, centres: Array, shift: float, size: int, wraps: bool) -> _Sides:
@@ -29,7 +31,8 @@ class _Sides:
         # At the edge of a file one side is absent, and the other stands for both.
         sides = sides % size if wraps else np.clip(sides, 0, size - 1)
         index, place = np.unique(sides, return_inverse=True)
-        return cls(index, *place.reshape(sides.shape))
+        low, high = place.reshape(sides.shape)
+        return cls(index, low, high, -shift % 1)
 
 
 class Stencil:
@@ -42,6 +45,8 @@ class Stencil:
         ys = [self._y.low, self._y.high][: 1 + bool(shift[0] % 1)]
         xs = [self._x.low, self._x.high][: 1 + bool(shift[1] % 1)]
         self._points = [(y, x) for y in ys for x in xs]
+        along_y, along_x = ([1 - k.share, k.share] if k.share else [1] for k in (self._y, self._x))
+        self._weights = np.outer(along_y, along_x).astype(np.float32).ravel()
         #: The rows and columns of the file that are read.
         self.index = mesh.index if self.is_centred else (self._y.index, self._x.index)
 
@@ -74,4 +79,5 @@ class Stencil:
     def mean(self, values: Array, is_open: Array) -> Array:
         """No water crosses a coast, so the current there is 0, whatever the file has for land."""
         sides = self.around(np.where(is_open, values, 0))
-        return sum(sides[1:], sides[0]) / np.float32(len(sides))
+        terms = [weight * side for weight, side in zip(self._weights, sides, strict=True)]
+        return np.asarray(sum(terms[1:], terms[0]))

@@ -13,12 +13,16 @@ from coupler_ocean._files.hints import Calendar, Hints, Moment
 from coupler_ocean._files.mesh import Region
 
 if TYPE_CHECKING:
-    from coupler_ocean._files.ocean import Ocean
+    from coupler_ocean._files.frames import Frames
 
-Quantity = Literal["u", "v", "w", "temperature", "diffusivity", "zooplankton", "bed"]
-Named = Literal[Quantity, "lon", "lat", "depth", "time", "mask", "angle"]
+Quantity = Literal[
+    "u", "v", "w", "temperature", "diffusivity", "zooplankton", "bed", "elevation", "thickness"
+]
+Named = Literal[Quantity, "lon", "lat", "depth", "time", "mask", "wet", "angle"]
 Measured = Literal[Quantity, "depth", "time", "angle"]
-Optional = Literal["w", "temperature", "diffusivity", "zooplankton", "bed", "mask", "angle"]
+Optional = Literal[
+    "w", "temperature", "diffusivity", "zooplankton", "bed", "mask", "angle", "elevation", "wet"
+]
 Box = tuple[float, float, float, float]
 
 
@@ -26,7 +30,7 @@ Box = tuple[float, float, float, float]
 class Opened:
     """Files ready for reading. The reader's own type would load netCDF4 with the plugin."""
 
-    ocean: Ocean
+    ocean: Frames
 
 
 @attrs.frozen
@@ -75,6 +79,14 @@ class OceanFiles:
     vectors: Literal["grid", "east-north"] | None = parameter(None, "Which way u and v point")
     w_positive: Literal["up", "down"] | None = parameter(None, "Which way w points")
     vtransform: Literal[1, 2] | None = parameter(None, "The transform of ROMS's s-levels")
+    sigma_zero: Literal["surface", "bed"] | None = parameter(None, "Where sigma is 0")
+    constants: dict[str, tuple[float, ...]] | None = parameter(
+        None, "Numbers that define s-levels, in place of the files', such as {hc: 20}"
+    )
+    crs: str | None = parameter(None, "The projection of a mesh's x and y, such as EPSG:32631")
+    open_boundary: tuple[Box, ...] | None = parameter(
+        None, "Boxes (west, east, south, north) in which the edge of a mesh is open", units="degree"
+    )
 
     independent_members = True
 
@@ -84,10 +96,10 @@ class OceanFiles:
             given = "first_time" if self.first_time else "interval"
             raise InputError("first_time and interval go together.", "Set both.", parameter=given)
 
-    def _open(self, habitat: Habitat | None) -> Ocean:
+    def _open(self, habitat: Habitat | None) -> Frames:
         from coupler_ocean._files.archive import Archive
-        from coupler_ocean._files.currents import FIELDS
-        from coupler_ocean._files.ocean import Ocean
+        from coupler_ocean._files.layouts import NoGridError
+        from coupler_ocean._files.ocean import ROLES, Ocean
 
         hints, apart = self._hints(), {}
         for setting, role, paths in (
@@ -97,13 +109,34 @@ class OceanFiles:
             if paths:
                 apart[role] = Archive(paths, [role], hints.for_other_files(setting, role))
         own = attrs.evolve(hints, names={k: v for k, v in hints.names.items() if k not in apart})
+        region = Region.wanted(self.region, habitat, self.margin)
+        try:
+            archive = Archive(self.files, [role for role in ROLES if role not in apart], own)
+        except NoGridError:
+            from coupler_ocean._files.unstructured.ocean import MeshOcean
+            from coupler_ocean._files.unstructured.variables import MeshFiles
+
+            self._refuse("a mesh", "bathymetry", "max_depth", "stagger", "vtransform", "constants")
+            return MeshOcean(
+                MeshFiles(self.files, list(apart), own),
+                temperature=apart.get("temperature"),
+                region=region,
+                open_boundary=self.open_boundary,
+            )
+        self._refuse("a grid", "crs", "open_boundary")
         return Ocean(
-            Archive(self.files, [role for role in (*FIELDS, "bed") if role not in apart], own),
+            archive,
             temperature=apart.get("temperature"),
             bathymetry=apart.get("bed"),
-            region=Region.wanted(self.region, habitat, self.margin),
+            region=region,
             max_depth=self.max_depth,
         )
+
+    def _refuse(self, kind: str, *settings: str) -> None:
+        for name in settings:
+            if getattr(self, name) is not None:
+                cause = f"the files are on {kind}, where this setting has no effect."
+                raise InputError(cause, "Remove it.", parameter=name)
 
     def prepare(self, needed: Needed, habitat: Habitat | None) -> Opened:
         ocean = self._open(habitat)
@@ -126,8 +159,7 @@ class OceanFiles:
         self.prepare(needed, habitat)
 
     def step(self, now: Day, opened: Opened) -> OceanFrame:
-        frame: OceanFrame = opened.ocean.frame(now, self.warming)
-        return frame
+        return opened.ocean.frame(now, self.warming)
 
 
 def check_region(region: Box | None) -> None:

@@ -9,7 +9,7 @@ from coupler_interfaces import Array, OceanGrid
 from coupler_ocean._files.archive import Archive
 from coupler_ocean._files.centres import Stencil
 from coupler_ocean._files.land import find_water, without_land
-from coupler_ocean._files.levels import Levels, Relevel, levels_of
+from coupler_ocean._files.levels import Levels, Relevel, layer_thickness, levels_of
 from coupler_ocean._files.mesh import Region
 from coupler_ocean._files.parts import Part
 from coupler_ocean._files.positions import (
@@ -24,8 +24,9 @@ from coupler_ocean._files.regrid import held_down, spread
 from coupler_ocean._files.seabed import bed_from_file, bed_from_levels
 
 FIELDS = ("u", "v", "w", "temperature", "diffusivity", "zooplankton")
-#: The share of the water that may be missing from a record, as tidal flats and ice edges are.
+#: The share of the water that may be missing from a record, as at an ice edge.
 _MOST_MISSING = 0.1
+_VANISHED = 0.01  # m
 
 
 class ModelGrid:
@@ -46,7 +47,7 @@ class ModelGrid:
             )
         self.mesh = mesh
         for role in FIELDS[2:]:
-            if role in archive.series and self._is_on_grid(archive.series[role].first):
+            if role in archive.series and self.is_on_grid(archive.series[role].first):
                 self.shifts[role] = CENTRED
         for role in self.shifts:
             self._refuse_other_grids(role)
@@ -57,7 +58,7 @@ class ModelGrid:
         self.levels = levels_of(archive, self.u, mesh)
         self.angle = rotation(archive, self.u, self.whole, mesh)
 
-    def _is_on_grid(self, part: Part) -> bool:
+    def is_on_grid(self, part: Part) -> bool:
         if part.shape[1:] != self.whole.shape:
             return False
         if part.grid[1:3] == self.u.grid[1:3] and self.shifts["u"] == CENTRED:
@@ -96,6 +97,8 @@ class Water:
     ) -> None:
         self.model, archive, mesh = model, model.archive, model.mesh
         levels = model.levels
+        #: Whether columns without values are cells that have fallen dry.
+        self.dries = archive.follows_tide
         placed = np.broadcast_to(np.isfinite(levels.depth).all(axis=0), mesh.shape)
         if max_depth is not None and placed.any():
             levels = levels.down_to(max_depth, placed)
@@ -157,11 +160,15 @@ class CentredReader:
         self._reaches_deeper = bool((self._wanted & ~self._wet).any())
         part = self._archive.series[role].first
         self._levels, self._relevel = water.levels.order, None
-        if role not in ("u", "v") and not model.shares_levels(part, water.levels):
+        self._dries, self._layers = water.dries, None
+        if water.levels.from_layers and part.shape[0] == model.u.shape[0]:
+            self._levels, self._layers = np.arange(part.shape[0]), water.levels.depth
+        elif role not in ("u", "v") and not model.shares_levels(part, water.levels):
             own = self._own_levels(water, part)
             self._levels, self._relevel = own.order, Relevel(own.depth, water.levels.depth)
         if not self._stencil.is_centred:
             self._open = self._stencil.open_points(self._wet) & water.known[role]
+            self._open = self._open if self._layers is None else self._open[:1]
         self._sign = -1 if role == "w" and is_downward(self._archive, part) else 1
 
     @staticmethod
@@ -172,7 +179,11 @@ class CentredReader:
     def __call__(self, part: Part, record: int) -> Array:
         values = self._stencil.read(self._archive, part, record, self._levels)
         if not self._stencil.is_centred:
-            values = self._stencil.mean(values, self._open)
+            values = self._centred(values)
+        if self._layers is not None:
+            values = self._from_layers(values, part.stamps.days[record], self._layers)
+        if self._dries and part.offset:  # no water is at 0 K
+            values = np.where(values == 0, np.nan, values)
         if self._relevel:
             if part.role == "temperature":
                 values = without_land(self._archive, part, self._mesh, values)
@@ -183,11 +194,32 @@ class CentredReader:
         values = converted(values, part, self._archive.hints)
         if self._sign < 0:
             values = -values
-        if (holes := np.isnan(values) & self._wet).any():
+        holes = np.isnan(values) & self._wet
+        if self._dries and holes.any():
+            # The surface may fall below the top levels. A column with no value at all is dry.
+            values = np.where(self._wet, held_down(held_down(values)[::-1])[::-1], np.nan)
+        elif holes.any():
             values = self._patched(values, holes, part, record)
         if self._reaches_deeper:
             values = held_down(values)
         return np.where(self._wanted, values, np.nan) if self._has_land else values
+
+    def _centred(self, values: Array) -> Array:
+        if not self._dries or not (missing := np.isnan(values) & self._open).any():
+            return self._stencil.mean(values, self._open)
+        # No water crosses the face of a dry cell.
+        dry = np.logical_and.reduce(self._stencil.around(np.isnan(values)))
+        return np.where(dry, np.nan, self._stencil.mean(values, self._open & ~missing))
+
+    def _from_layers(self, values: Array, time: float, levels: Array) -> Array:
+        days = self._archive.series["thickness"].timeline.days
+        thickness = layer_thickness(self._archive, self._mesh, int(np.abs(days - time).argmin()))
+        # Layers that have vanished hold old values, so they go last, below the bed.
+        order = np.argsort(thickness < _VANISHED, axis=0, kind="stable")
+        thickness, values = (np.take_along_axis(one, order, 0) for one in (thickness, values))
+        centres = np.where(thickness < _VANISHED, 1e5, thickness.cumsum(axis=0) - thickness / 2)
+        values = np.where(thickness < _VANISHED, np.nan, values)
+        return Relevel(centres, levels)(values).astype(np.float32)
 
     def _patched(self, values: Array, holes: Array, part: Part, record: int) -> Array:
         share = holes.sum() / self._wet.sum()

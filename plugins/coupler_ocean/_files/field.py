@@ -54,6 +54,9 @@ class _Reader:
         if part.shape[0] == 1:
             return np.zeros(1, int), None
         levels = levels_of(self.archive, part, regrid.mesh)
+        if levels.from_layers and self.depth is not None:
+            cause = f'"{part.names[0]}" is on moving layers, and not on the grid of the currents.'
+            raise self.archive.hints.refusal(cause, "Give it on fixed depths.", part.path)
         if self.depth is None:
             return levels.order[:1], None
         flat = levels.depth[0].size == 1

@@ -45,6 +45,9 @@ class Hints:
     stagger: Literal["A", "B", "C"] | None = None
     w_positive: Literal["up", "down"] | None = None
     vtransform: Literal[1, 2] | None = None
+    sigma_zero: Literal["surface", "bed"] | None = None
+    constants: Mapping[str, tuple[float, ...]] = attrs.field(factory=dict)
+    crs: str | None = None
     calendar: Calendar | None = None
     first_time: Moment | None = None
     interval: float | None = None

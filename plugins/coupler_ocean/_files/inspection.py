@@ -13,9 +13,11 @@ from coupler_interfaces import Array
 from coupler_ocean._files.archive import Archive, FieldRecords
 from coupler_ocean._files.currents import FIELDS, is_downward
 from coupler_ocean._files.field import Field
+from coupler_ocean._files.frames import Frames
 from coupler_ocean._files.hints import Hints
-from coupler_ocean._files.mesh import Mesh, Region
-from coupler_ocean._files.ocean import Ocean
+from coupler_ocean._files.layouts import NoGridError
+from coupler_ocean._files.mesh import Mesh, Region, near
+from coupler_ocean._files.ocean import ROLES, Ocean
 from coupler_ocean._files.positions import mesh_of
 from coupler_ocean._files.quantities import QUANTITIES
 from coupler_ocean._files.records import Records
@@ -27,10 +29,13 @@ _LARGE = 2e7
 
 
 def inspect(paths: Sequence[Path], at: Point | None) -> Inspection:
-    archive = Archive(paths, [*FIELDS, "bed"], Hints(lenient=True))
     if at and (at[2] < 0 or abs(at[1]) > 90 or not np.isfinite(at).all()):
         remedy = "Give LON,LAT,DEPTH, with the depth in metres below the surface."
         raise InputError(f"{at[0]:g},{at[1]:g},{at[2]:g} is not a point in the sea.", remedy)
+    try:
+        archive = Archive(paths, ROLES, Hints(lenient=True))
+    except NoGridError:
+        return _inspect_mesh(paths, at)
     details: dict[str, object] = {
         "files": [str(path) for path in archive.paths],
         "variables": {role: _variable(archive, one) for role, one in archive.series.items()},
@@ -44,6 +49,49 @@ def inspect(paths: Sequence[Path], at: Point | None) -> Inspection:
         details["grid"] = _grid(ocean) if ocean else _extent(mesh_of(archive, timed[0].first))
     if at:
         details["sample"] = _sample(ocean, at) if ocean else _sample_alone(archive, at)
+    return Inspection(_lines(details, at), details)
+
+
+def _inspect_mesh(paths: Sequence[Path], at: Point | None) -> Inspection:
+    from coupler_ocean._files.unstructured.ocean import MeshOcean
+    from coupler_ocean._files.unstructured.variables import MeshFiles
+
+    ocean = MeshOcean(MeshFiles(paths, [], Hints(lenient=True)))
+    ocean.tell()
+    grid, box, series = ocean.grid, ocean.nodes.extent, ocean.files.series
+    details: dict[str, object] = {
+        "files": [str(path) for path in ocean.files.paths],
+        "variables": {
+            role: {
+                "name": " + ".join(one.first.names),
+                "units": one.first.units,
+                "files": len(one.parts),
+            }
+            for role, (one, *_) in series.items()
+        },
+        "time": _time(series["u"][0]),
+        "layout": ocean.layout,
+        "grid": {
+            "nodes": grid.mask.size,
+            "triangles": len(ocean.nodes.triangles),
+            "region": [round(float(k), 4) for k in (box.west, box.east, box.south, box.north)],
+            "layers": series["u"][0].first.shape[0],
+        },
+    }
+    if at:
+        corners = ocean.nodes.triangles
+        around = near(grid.lon[0] - at[0], 0)[corners] + 1j * (grid.lat[0][corners] - at[1])
+        areas = (np.roll(around, -1, axis=1).conj() * np.roll(around, -2, axis=1)).imag
+        if not (inside := (areas >= 0).all(axis=1)).any():
+            cause = f"{at[0]:g}°E {at[1]:g}°N is outside the mesh, which lies in {box}."
+            raise InputError(cause, "Give --at a point inside it, longitude first.")
+        nodes, weights = corners[inside][0], areas[inside][0] / areas[inside][0].sum()
+        fields = ocean.fields(lambda records: _first_time(ocean, records))
+        depths = grid.level_depth[:, 0] * fields.pop("water_depth") / grid.bed
+        details["sample"] = {"temperature": None} | {
+            role: float(weights @ [np.interp(at[2], depths[:, n], values[:, 0, n]) for n in nodes])
+            for role, values in fields.items()
+        }
     return Inspection(_lines(details, at), details)
 
 
@@ -115,7 +163,7 @@ def _outside(at: Point, mesh: Mesh) -> InputError:
     return InputError(cause, "Give --at a point inside it, longitude first.")
 
 
-def _first_time(ocean: Ocean, records: Records) -> Array:
+def _first_time(ocean: Frames, records: Records) -> Array:
     first = ocean.records["u"].series.timeline.days[0]
     timeline = records.series.timeline
     nearest = int(np.abs(timeline.days - first).argmin())
@@ -140,7 +188,9 @@ def _sample(ocean: Ocean, at: Point) -> dict[str, float | None]:
         elif ocean.water.bed_source:
             warn("The point is below the sea bed, so the sample is that of the deepest level.")
     sample: dict[str, float | None] = {"u": None, "v": None, "temperature": None}
-    for role, values in ocean.fields(lambda records: _first_time(ocean, records)).items():
+    fields = ocean.fields(lambda records: _first_time(ocean, records))
+    fields.pop("water_depth", None)
+    for role, values in fields.items():
         level = np.full((1, *sea.shape), np.nan)
         for j, i in np.argwhere(columns):
             column = (slice(None), regrid.mesh.rows[j], regrid.mesh.columns[i])
@@ -187,6 +237,11 @@ def _lines(details: dict[str, Any], at: Point | None) -> list[str]:
 
 
 def _grid_rows(grid: dict[str, Any]) -> dict[str, str | None]:
+    if "nodes" in grid:
+        return {
+            "Mesh": f"{grid['nodes']:,} nodes, {Region(*grid['region'])}",
+            "Levels": str(grid["layers"]),
+        }
     rows: dict[str, str | None] = {
         "Grid": f"{grid['columns']} by {grid['rows']} cells, {Region(*grid['region'])}"
     }

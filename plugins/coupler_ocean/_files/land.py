@@ -16,6 +16,8 @@ from coupler_ocean._files.positions import lies_like, static
 #: These are 1 in the sea. Other masks may be either way round.
 _MODEL_MASKS = ("mask_rho", "tmask")
 _OTHER_MASKS = ("mask", "land_mask", "landmask", "sea_mask", "lsm")
+#: The records that are searched for flats that flood, and how many show that there are none.
+_IN_TIDES, _WITHOUT_FLATS = 60, 12
 
 
 def _is_zero(archive: Archive, part: Part, values: Array) -> Array:
@@ -53,16 +55,26 @@ def without_land(archive: Archive, part: Part, mesh: Mesh, values: Array) -> Arr
     return np.where(zeros, np.nan, values) if is_land else values
 
 
+def spread_records(count: int, most: int) -> list[int]:
+    """The first, last and middle record, and then others that fall on no one phase of a tide."""
+    golden = (np.arange(1, most) * (np.sqrt(5) - 1) / 2 % 1 * count).astype(int)
+    return list(dict.fromkeys([0, count - 1, (count - 1) // 2, *golden.tolist()]))[:most]
+
+
 class _Evidence:
-    """Where the first, middle and last records of some quantities have values, and not just 0."""
+    """Where some records of some quantities have values, and not just 0."""
 
     def __init__(self, archive: Archive, stencils: Mapping[str, Stencil], levels: Array) -> None:
         self.known: dict[str, Array] = {}
         self.alive: dict[str, Array] = {}
         for role, stencil in stencils.items():
             series = archive.series[role]
-            last = len(series.timeline.days) - 1
-            for record in dict.fromkeys((0, last, last // 2)):
+            count, changes = len(series.timeline.days), 0
+            for seen, record in enumerate(
+                spread_records(count, _IN_TIDES if archive.follows_tide else 3)
+            ):
+                if seen == _WITHOUT_FLATS and changes <= 1:
+                    break
                 part, index = series.locate(record)
                 if not part.shares_grid(series.first):
                     continue
@@ -70,6 +82,7 @@ class _Evidence:
                 known = ~np.isnan(values)
                 self.known[role] = self.known.get(role, False) | known
                 alive = known & ~_is_zero(archive, part, values)
+                changes += not np.array_equal(alive[0], self.alive.get(role, ~alive)[0])
                 self.alive[role] = self.alive.get(role, False) | alive
                 if self.alive[role].all():
                     break

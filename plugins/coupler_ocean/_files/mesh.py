@@ -25,6 +25,25 @@ def middle(lon: Array) -> float:
     return float(np.degrees(np.angle(np.exp(1j * np.radians(lon)).mean())))
 
 
+def gradient(values: Array, lon: Array, lat: Array) -> Array:
+    """The change per metre east and north of values by level, y and x. NaN takes no part."""
+
+    def change(field: Array, axis: int) -> Array:
+        steps = np.diff(field, axis=axis, prepend=np.nan, append=np.nan)
+        sides = np.array([np.delete(steps, end, axis) for end in (0, -1)])
+        return np.asarray(np.nansum(sides, axis=0) / np.maximum(np.isfinite(sides).sum(axis=0), 1))
+
+    metres = 1000 * KILOMETRES_PER_DEGREE
+    east_y, east_x = (
+        change(np.unwrap(lon, period=360, axis=k), k) * np.cos(np.radians(lat)) for k in (0, 1)
+    )
+    north_y, north_x = change(lat, 0), change(lat, 1)
+    along_y, along_x = change(values, 1), change(values, 2)
+    area = (east_x * north_y - east_y * north_x) * metres
+    parts = [along_x * north_y - along_y * north_x, along_y * east_x - along_x * east_y]
+    return np.asarray(parts / np.where(area, area, np.inf))
+
+
 @attrs.frozen
 class Region:
     west: float

@@ -1,23 +1,28 @@
-"""Daily frames from ocean files."""
+"""Frames from the files of a model on a structured grid."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import re
 
 import numpy as np
 
 from coupler import note, stand_in, warn
-from coupler_interfaces import Array, Day, Habitat, OceanFrame
+from coupler_interfaces import Array, Habitat
 from coupler_ocean._files.archive import Archive
 from coupler_ocean._files.currents import FIELDS, CentredReader, ModelGrid, Water
 from coupler_ocean._files.field import Field
-from coupler_ocean._files.mesh import Region
+from coupler_ocean._files.frames import Frames, Pick
+from coupler_ocean._files.mesh import Region, gradient
 from coupler_ocean._files.positions import rotated, stagger_name
-from coupler_ocean._files.records import Records, frozen
+from coupler_ocean._files.records import Records
 from coupler_ocean._files.seabed import SURFACE_LAYER
+from coupler_ocean._files.surface import SURFACE_FIELDS, Surface
+
+#: What is looked for in the files.
+ROLES = (*FIELDS, "bed", "thickness", *SURFACE_FIELDS)
 
 
-class Ocean:
+class Ocean(Frames):
     """Everything that is worked out once, and the few records that are in memory."""
 
     def __init__(
@@ -32,7 +37,6 @@ class Ocean:
         self.model = ModelGrid(archive, region)
         self.water = Water(self.model, bathymetry, max_depth)
         self.grid = grid = self.water.grid
-        self.hour = archive.series["u"].timeline.hour
         self.records = {
             role: Records(archive.series[role], CentredReader(self.water, role))
             for role in self.model.shifts
@@ -53,30 +57,32 @@ class Ocean:
         self._dry = np.where(grid.wet, np.float32(0), np.float32(np.nan))
         angle = self.model.angle
         self._turn = None if angle is None else np.array([np.cos(angle), np.sin(angle)], np.float32)
+        self._surface, self._climb = Surface(self.water), self._slopes_of_nemo_levels()
 
-    def frame(self, day: Day, warming: float = 0) -> OceanFrame:
-        fields = self.fields(lambda records: records.on(day, self.hour))
-        if warming:
-            fields["temperature"] = fields["temperature"] + np.float32(warming)
-        arrays = {role: frozen(values) for role, values in fields.items()}
-        return OceanFrame(grid=self.grid, hour=np.array(self.hour), **arrays)
+    def _slopes_of_nemo_levels(self) -> Array | None:
+        """NEMO's w is the flow through its levels. Gives their rise per metre east and north."""
+        grid, depth = self.grid, np.where(self.grid.wet, self.grid.level_depth, np.nan)
+        if self.model.u.layout != "NEMO" or "w" not in self.records or len(depth) < 3:
+            return None
+        # With z levels, only the cell on the bed may differ from its neighbours.
+        above_bed = np.where(grid.wet[1:], depth[:-1], np.nan).reshape(len(depth) - 1, -1)
+        if not (np.fmax.reduce(above_bed, 1) > 1.001 * np.fmin.reduce(above_bed, 1)).any():
+            return None
+        return -gradient(depth, grid.lon, grid.lat).astype(np.float32)
 
-    def fields(self, pick: Callable[[Records], Array]) -> dict[str, Array]:
+    def fields(self, pick: Pick) -> dict[str, Array]:
         fields = {role: pick(records) for role, records in self.records.items()}
         for role in self.regridded:
             spread = np.zeros((len(fields[role]), *self.grid.mask.shape), np.float32)
             spread[:, self.grid.mask] = fields[role]
             fields[role] = spread + self._dry
+        if self._surface.is_used:
+            self._surface.apply(fields, pick)
         if self._turn is not None:
             fields["u"], fields["v"] = rotated(fields["u"], fields["v"], *self._turn)
+        if self._climb is not None:
+            fields["w"] = fields["w"] + fields["u"] * self._climb[0] + fields["v"] * self._climb[1]
         return fields
-
-    def require(self, days: Sequence[Day]) -> None:
-        """Refuse days that the files lack, and read a first frame, in which wrong units show."""
-        for records in self.records.values():
-            records.series.timeline.require(days, self.hour)
-        if days:
-            self.frame(days[0])
 
     def require_habitat(self, habitat: Habitat) -> None:
         meshes = {"the currents": (self.model.archive, self.model.mesh)}
@@ -102,7 +108,6 @@ class Ocean:
         return f"{model.u.layout}, {kind} {stagger} grid, levels {model.levels.kind}"
 
     def tell(self) -> None:
-        """Say in the report what was read, and what stands in for what the files lack."""
         archive, series = self.model.archive, self.records["u"].series
         maker = archive.file(series.first.path).attributes.get("institution")
         note(
@@ -110,6 +115,7 @@ class Ocean:
             f"{series.first.path.name}{f', by {maker}' if maker else ''} ({self.layout}), "
             f"{series.timeline.span}."
         )
+        self.tell_of_tides(self._has_snapshots())
         if series.timeline.repeats:
             note("Where the files overlap in time, the one that starts later is used.")
         for field in self.regridded.values():
@@ -123,6 +129,17 @@ class Ocean:
                 what = "current" if role == "u" else records.series.timeline.label
                 stand_in(f"The {what} of a single level, the surface, serves all depths.")
         self._tell_of_bed()
+
+    def _has_snapshots(self) -> bool:
+        archive, u = self.model.archive, self.model.u
+        said = (
+            archive.variable(u).text("cell_methods"),
+            archive.variable(u).text("online_operation"),
+        )
+        kind = str(archive.file(u.path).attributes.get("type", ""))
+        return bool(
+            re.search(r"time\w*: *point", said[0]) or "inst" in said[1] or "history file" in kind
+        )
 
     def _tell_of_regridded(self, field: Field) -> None:
         part, label = field.series.first, field.timeline.label

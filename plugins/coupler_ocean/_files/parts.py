@@ -17,6 +17,9 @@ from coupler_ocean._files.quantities import QUANTITIES, conversion
 from coupler_ocean._files.store import File, Variable
 from coupler_ocean._files.times import Stamps, stamps_of
 
+#: Quantities whose units need not be stated.
+_ALWAYS_USUAL = ("bed", "elevation", "thickness", "wet", "dry", "height")
+_PASCALS_PER_METRE = 9806  # as HYCOM has it
 _ERSEM_ZOOPLANKTON = ("Z4cD", "Z5cD")
 
 
@@ -56,7 +59,7 @@ def parts_in(file: File, roles: Sequence[str], hints: Hints) -> Iterator[Part]:
         names, axes = match
         variable = file.variables[names[0]]
         layout, shape = layout_of(file, variable), axes.shape(variable)
-        units = _units(file, names, role, layout, hints)
+        units = units_of(file, names, role, layout, hints)
         if role != "bed" and axes.t not in times:
             times[axes.t] = stamps_of(file, variable, axes, hints)
         if axes not in grids:
@@ -67,6 +70,12 @@ def parts_in(file: File, roles: Sequence[str], hints: Hints) -> Iterator[Part]:
             assumed.append("The files hold no dated time, so the dates in their names are used.")
         if role == "bed" and layout == "CF" and not (variable.units or role in hints.units):
             assumed.append(f'"{variable.name}" has no units, and is read as metres. {_set(role)}')
+        if (
+            variable.standard_name.startswith("baroclinic")
+            and any(one.standard_name.startswith("barotropic") for one in file.variables.values())
+            and layout == "CF"
+        ):
+            assumed.append(f'"{variable.name}" is read as the whole current. Check that it is.')
         yield Part(
             role, file.path, names, axes, shape, layout, *units, stamps, grids[axes], (*assumed,)
         )
@@ -87,6 +96,8 @@ def _match(file: File, role: str, hints: Hints) -> tuple[tuple[str, ...], Axes] 
         ranks = [known.index(word) if word in known else len(known) for word in words]
         if min(ranks, default=len(known)) < len(known) and not _is_other(variable, role):
             axes = axes_of(file, variable, hints)
+            if axes and role in ("elevation", "wet") and axes.t is None:
+                continue
             if axes and not (role == "bed" and axes.shape(variable)[0] > 1):
                 matches.append((axes.z is None, min(ranks), ranks[1], name, axes))
     if not matches:
@@ -99,13 +110,17 @@ def _set(role: str) -> str:
     return f"Set units: {{{role}: {QUANTITIES[role].units}}}, or whatever they truly are."
 
 
-def _units(
+def units_of(
     file: File, names: tuple[str, ...], role: str, layout: str, hints: Hints
 ) -> tuple[str, float, float]:
     """The units of some variables, and the scale and offset to those of the quantity."""
     usual, label = QUANTITIES[role].units, " + ".join(names)
+    if usual == "1":  # a flag
+        return usual, 1, 0
+    if role == "thickness" and file.variables[names[0]].units.lower() == "pa":
+        return "Pa", 1 / _PASCALS_PER_METRE, 0
     stated = {hints.units.get(role) or file.variables[name].units for name in names}
-    if "" in stated and role != "bed" and layout not in FIXED_UNITS:
+    if "" in stated and role not in _ALWAYS_USUAL and layout not in FIXED_UNITS:
         hints.doubt(f'"{label}" has no units.', _set(role), f"It is read as {usual}.", file.path)
     units = sorted({one or usual for one in stated})
     factors = {conversion(one, usual) for one in units}

@@ -121,8 +121,21 @@ def measured_shift(centres: Mesh, mesh: Mesh | None) -> Shift | None:
         return None
     offset = np.array(centres.offset_of(mesh))
     halves = np.rint(2 * offset) / 2 + 0.0
-    fits = (np.abs(offset - halves) < 0.15).all() and (np.abs(halves) <= 1.5).all()
+    fits = (np.abs(offset - halves) < 0.08).all() and (np.abs(halves) <= 1.5).all()
     return (float(halves[0]), float(halves[1])) if fits else None
+
+
+def _any_shift(centres: Mesh, mesh: Mesh | None) -> Shift | None:
+    """The same for a C grid that was thinned, or whose parts were cut to different windows."""
+    if (found := measured_shift(centres, mesh)) is not None or mesh is None:
+        return found
+    offset = np.array(centres.offset_of(mesh))
+    # The points must reach to within a cell of every centre.
+    ends = offset + mesh.shape - np.array(centres.shape)
+    if not ((offset <= 1.5).all() and (ends >= -1.5).all()):
+        return None
+    offset = np.rint(offset * 120) / 120 + 0.0
+    return float(offset[0]), float(offset[1])
 
 
 def staggering(
@@ -133,10 +146,10 @@ def staggering(
     usual = _STAGGERS[archive.hints.stagger or _usual_stagger(archive, u, v)]
     centres = grid_file_mesh(archive, u)
     if centres is None and scalar and (mesh := own_mesh(archive, scalar)):
-        centres = mesh if at_u is None or measured_shift(mesh, at_u) is not None else None
+        centres = mesh if at_u is None or _any_shift(mesh, at_u) is not None else None
     if centres is None:
         at_u = mesh_of(archive, u)
-        between = measured_shift(at_u, at_v) or CENTRED
+        between = _any_shift(at_u, at_v) or CENTRED
         is_c_grid = all(between) and not archive.hints.stagger
         # With no other grid to go by, the points of a B grid serve as the centres.
         across = -between[1] if is_c_grid else usual[0][1] - usual[1][1]
@@ -145,7 +158,7 @@ def staggering(
         return centres, *(usual if centres is not at_u else _STAGGERS["A"])
     shifts = []
     for part, mesh, convention in ((u, at_u, usual[0]), (v, at_v, usual[1])):
-        shift = measured_shift(centres, mesh)
+        shift = _any_shift(centres, mesh)
         if shift is None and (mesh or not _alike(centres.shape, part.shape[1:])):
             raise archive.hints.refusal(
                 f'"{part.names[0]}" does not lie on the grid of the other files.',
@@ -158,7 +171,7 @@ def staggering(
 
 
 def _usual_stagger(archive: Archive, u: Part, v: Part) -> str:
-    if u.layout in ROMS_FAMILY:
+    if u.layout in (*ROMS_FAMILY, "MARS3D"):
         return "C" if (u.axes.y, u.axes.x) != (v.axes.y, v.axes.x) else "A"
     apart = u.path != v.path or u.axes != v.axes
     return "C" if u.layout == "NEMO" and apart and _follows_grid(archive, u) else "A"
@@ -177,7 +190,7 @@ def _follows_grid(archive: Archive, u: Part) -> bool | None:
             return False
         if "x" in said.replace("-", " ").replace("_", " ").split():
             return True
-    return True if u.layout in (*ROMS_FAMILY, "NEMO") else None
+    return True if u.layout in (*ROMS_FAMILY, "NEMO", "MARS3D") else None
 
 
 def rotation(archive: Archive, u: Part, whole: Mesh, window: Mesh) -> Array | None:

@@ -35,8 +35,18 @@ def _current(ward: str, axis: str, names: str) -> Quantity:
 
 
 QUANTITIES = {
-    "u": _current("eastward", "x", "u_eastward uo vozocrtx uoce ucurd water_u uvel u uos ssu"),
-    "v": _current("northward", "y", "v_northward vo vomecrty voce vcurd water_v vvel v vos ssv"),
+    "u": _current(
+        "eastward",
+        "x",
+        "u_eastward uo vozocrtx uoce ucurd water_u uvel "
+        "u_velocity uz u uos ssu u_sur_eastward u_sur",
+    ),
+    "v": _current(
+        "northward",
+        "y",
+        "v_northward vo vomecrty voce vcurd water_v vvel "
+        "v_velocity vz v vos ssv v_sur_northward v_sur",
+    ),
     "w": Quantity(
         "vertical current",
         "m s-1",
@@ -49,8 +59,9 @@ QUANTITIES = {
         "degC",
         (-5, 45),
         """sea_water_temperature sea_water_potential_temperature sea_water_conservative_temperature
-        thetao votemper toce etwd water_temp temp temperature theta sea_surface_temperature
-        sea_surface_foundation_temperature tos sosstsst sst analysed_sst""",
+        thetao votemper toce etwd water_temp temp temperature layer_temperature
+        theta sea_surface_temperature
+        sea_surface_foundation_temperature tos sosstsst sst analysed_sst temp_sur""",
     ),
     "diffusivity": Quantity(
         "vertical diffusivity",
@@ -58,7 +69,7 @@ QUANTITIES = {
         (0, 1e3),
         """ocean_vertical_tracer_diffusivity ocean_vertical_heat_diffusivity
         ocean_vertical_diffusivity ocean_vertical_salt_diffusivity
-        nuvd akt aks votkeavt avt difvho""",
+        nuvd akt aks votkeavt avt difvho kz""",
     ),
     "zooplankton": Quantity(
         "zooplankton",
@@ -73,8 +84,22 @@ QUANTITIES = {
         (-12000, 12000),
         """sea_floor_depth_below_geoid sea_floor_depth_below_sea_level sea_floor_depth
         sea_floor_depth_below_mean_sea_level sea_floor_depth_below_sea_surface
-        model_sea_floor_depth_below_geoid h deptho bathymetry bathy_meter bathy_metry bathy hdepw
+        model_sea_floor_depth_below_geoid h h0 deptho bathymetry bathy_meter bathy_metry bathy hdepw
         height_above_mean_sea_level elevation topo rose depth z""",
+    ),
+    "elevation": Quantity(
+        "height of the surface",
+        "m",
+        (-12000, 12000),
+        """sea_surface_height_above_geoid sea_surface_height sea_surface_elevation
+        sea_surface_height_above_mean_sea_level sea_surface_height_above_sea_level
+        zeta zos ssh sossheig surf_el xe elev eta""",
+    ),
+    "wet": Quantity("mask of wet cells", "1", (-1e3, 1e3), "wetdry_mask_rho wetdry_mask wet_mask"),
+    "dry": Quantity("mask of dry cells", "1", (-1e3, 1e3), ""),
+    "height": Quantity("height of the levels", "m", (-12000, 12000), ""),
+    "thickness": Quantity(
+        "thickness of the layers", "m", (0, 12000), "layer_thickness thknss ocean_layer_thickness"
     ),
     "wind_u": Quantity("eastward wind", "m s-1", (-150, 150), "eastward_wind x_wind u10 uwnd"),
     "wind_v": Quantity("northward wind", "m s-1", (-150, 150), "northward_wind y_wind v10 vwnd"),

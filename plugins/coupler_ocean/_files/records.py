@@ -18,13 +18,21 @@ _LOOP_BYTES = 64e6
 
 class Records:
     def __init__(self, series: FieldRecords, load: Callable[[Part, int], Array]) -> None:
-        self.series, self._load = series, load
+        self.series = series
+        self._load: Callable[[int], Array] = lambda number: load(*series.locate(number))
         self._kept: dict[int, Array] = {}
+
+    @classmethod
+    def by_number(cls, series: FieldRecords, load: Callable[[int], Array]) -> Records:
+        """For a record that is in several files, which `load` finds from its number."""
+        records = cls(series, lambda _, record: load(record))
+        records._load = load
+        return records
 
     def __getitem__(self, record: int) -> Array:
         values = self._kept.pop(record, None)
         if values is None:
-            values = frozen(self._load(*self.series.locate(record)))
+            values = frozen(self._load(record))
         self._kept[record] = values
         room = _LOOP_BYTES / values.nbytes if self.series.timeline.hints.loop else 0
         if len(self._kept) > max(room, 2):
@@ -32,7 +40,14 @@ class Records:
         return values
 
     def on(self, day: Day, hour: float) -> Array:
-        (record, share), *others = self.series.timeline.weights(day, hour).items()
+        """The day's value: the mean of its records, or else that at the hour."""
+        return self._weighted(self.series.timeline.weights(day, hour))
+
+    def at(self, day: Day, hour: float) -> Array:
+        return self._weighted(self.series.timeline.weights_at(day, hour))
+
+    def _weighted(self, weights: dict[int, float]) -> Array:
+        (record, share), *others = weights.items()
         if not others:
             return self[record]
         total = self[record] * np.float32(share)

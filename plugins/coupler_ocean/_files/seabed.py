@@ -13,6 +13,8 @@ from coupler_ocean._files.regrid import Regrid
 
 #: The depth of a sea of which only the surface is known, in metres.
 SURFACE_LAYER = 1.0
+#: Where the surface moves, a flat that is higher than this, in metres, has its levels placed so.
+SHALLOWEST_AT_REST = 0.5
 
 
 def bed_from_levels(depth: Array, wet: Array) -> Array:

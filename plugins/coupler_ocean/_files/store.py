@@ -63,6 +63,12 @@ class Variable:
             raw = raw.astype(np.float64) * scale + offset
         return np.asarray(raw, dtype)
 
+    def texts(self) -> list[str]:
+        """The rows of an array of characters."""
+        rows = np.asarray(self._array[...])
+        found = netCDF4.chartostring(rows) if rows.dtype == "S1" else rows
+        return [str(row).strip() for row in found]
+
     def _number(self, attribute: str, default: float) -> float:
         return float(np.ravel(self.attributes.get(attribute, default))[0])
 

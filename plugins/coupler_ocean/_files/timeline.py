@@ -13,8 +13,6 @@ from coupler_interfaces import Array, Day
 from coupler_ocean._files.hints import Hints
 from coupler_ocean._files.times import Stamps, date_of, day_number, on_calendar
 
-#: Times in single precision are seldom exact. Closer than this, in days, two times are one.
-_INSTANT = 1 / 1440
 _LONGEST_STEP = 31
 
 
@@ -30,6 +28,10 @@ class Timeline:
             raise hints.refusal(cause, "Set calendar, or leave some files out.")
         days = self._stated(parts)
         self.dated = not np.isnan(days).any()
+        # Times in single precision are seldom exact, so they are rounded to minutes or seconds.
+        apart = np.diff(np.unique(np.rint(days * 86400))) if self.dated else np.zeros(0)
+        self._ticks = 86400 if (apart[apart > 0] < 300).sum() > len(apart) / 2 else 1440
+        self._instant = 1 / self._ticks
         self._merge(parts, days if self.dated else np.arange(len(days), dtype=float))
         width = self._width(parts)
         steps = np.sort(np.diff(self.days))
@@ -42,8 +44,8 @@ class Timeline:
                 self.days = self.days + 0.5
         self.days = self.days + (hints.time_shift or 0) / 24
         #: How far from a record, in days, it may stand alone for the ocean.
-        self.reach = max(width, min(self.step, 1)) / 2 + _INSTANT
-        self.max_gap = max(hints.max_gap or 0, 1.5 * self.step) + _INSTANT
+        self.reach = max(width, min(self.step, 1)) / 2 + self._instant
+        self.max_gap = max(hints.max_gap or 0, 1.5 * self.step) + self._instant
 
     def _stated(self, parts: Sequence[Stamps]) -> Array:
         days = np.concatenate([part.days for part in parts])
@@ -73,10 +75,10 @@ class Timeline:
         counts = [len(part.days) for part in parts]
         part = np.repeat(np.arange(len(parts)), counts)
         record = np.concatenate([np.arange(count) for count in counts])
-        minutes = np.rint(days * 1440)
-        order = np.lexsort((part, days[np.arange(len(days)) - record], minutes))
-        kept = order[np.append(np.diff(minutes[order]) > 0, True)]
-        self.days, self.part, self.record = minutes[kept] / 1440, part[kept], record[kept]
+        ticks = np.rint(days * self._ticks)
+        order = np.lexsort((part, days[np.arange(len(days)) - record], ticks))
+        kept = order[np.append(np.diff(ticks[order]) > 0, True)]
+        self.days, self.part, self.record = ticks[kept] / self._ticks, part[kept], record[kept]
         self.repeats = len(days) - len(kept)
 
     def _is_monthly(self) -> bool:
@@ -109,7 +111,7 @@ class Timeline:
         count = round(1 / self.step)
         if count < 2:
             return [hour / 24]
-        phase = round(self.days[0] % 1 * 1440) % (1440 / count) / 1440
+        phase = round(self.days[0] % 1 * self._ticks) % (self._ticks / count) / self._ticks
         return [phase + n / count for n in range(count)]
 
     @property
@@ -141,6 +143,57 @@ class Timeline:
                 shares[record] = shares.get(record, 0) + share / len(times)
         return shares
 
+    @property
+    def is_fine(self) -> bool:
+        """Whether there are several records a day."""
+        return self.step < 0.9
+
+    def spans(self, other: Timeline) -> bool:
+        """Whether these records cover the times of others, at least as closely."""
+        ends = self._covers(other.days[0]) and self._covers(other.days[-1])
+        return ends and self.step < 1.01 * other.step
+
+    def _clock(self, day: Day) -> tuple[float, float]:
+        """The time at which a day starts, and its length, on the files' calendar."""
+        if self.hints.loop and not all(map(self._covers, self._times(day, 12))):
+            day = self._in_same_season(day)
+        date = day.first
+        start = on_calendar(self.calendar, date.year, date.month, date.day - 1)
+        stretched = self.calendar == "360_day"
+        return start, 30 / gregorian.monthrange(date.year, date.month)[1] if stretched else 1
+
+    def hours(self, day: Day) -> list[float]:
+        """The hours of a day's records, and of the one on either side unless it is at midnight."""
+        (start, length), days, near = self._clock(day), self.days, self._instant / 2
+        if self.hints.loop:
+            start = days[0] + (start - days[0]) % self._period
+            turns = np.arange(-1, 2 + int(length / self._period) + 1)
+            days = np.ravel(days + self._period * turns[:, None])
+        elif not days[0] - self.reach <= start + length or not start <= days[-1] + self.reach:
+            self._around(start + length / 2, day)
+        first = max(int(np.searchsorted(days, start + near)) - 1, 0)
+        times = days[first : int(np.searchsorted(days, start + length - near)) + 1]
+        for before in np.flatnonzero(np.diff(times) > self.max_gap):
+            ends = np.clip(times[before : before + 2], start, start + length)
+            self._around(float(ends.mean()), day)  # this refuses a gap
+        # Across a gap that the day only touches, the next record is no neighbour.
+        times = times[np.abs(times - start - length / 2) <= length / 2 + self.max_gap]
+        return list(np.round((times - start) * 86400 / length) / 3600)
+
+    def hours_of_mean(self, day: Day) -> tuple[list[float], bool]:
+        """The hours whose mean is the day's value, and whether the records have them all."""
+        (start, length), hours = self._clock(day), [24 * part for part in self._instants(12)]
+        held = [h for h in hours if self.hints.loop or self._covers(start + length * h / 24)]
+        return held or [12.0], len(held) == len(hours)
+
+    def weights_at(self, day: Day, hour: float) -> dict[int, float]:
+        """The share of each record at a moment. The first and last record hold beyond the ends."""
+        start, length = self._clock(day)
+        time = start + length * hour / 24
+        return dict(
+            self._around(time if self.hints.loop else np.clip(time, *self.days[[0, -1]]), day)
+        )
+
     @functools.cached_property
     def _period(self) -> float:
         if self._years:
@@ -170,16 +223,16 @@ class Timeline:
     def _around(self, time: float, day: Day) -> list[tuple[int, float]]:
         days, last = self.days, len(self.days) - 1
         if self.hints.loop:
-            time = days[0] + (time - days[0] + _INSTANT / 2) % self._period - _INSTANT / 2
+            time = days[0] + (time - days[0] + self._instant / 2) % self._period - self._instant / 2
         elif not self._covers(time):
             raise self.hints.refusal(
                 f"the run needs {self.label} on {day}, and the files hold {self.span}.",
                 "Add files or change the years. To repeat what there is, set loop: true.",
             )
-        before = max(int(np.searchsorted(days, time + _INSTANT / 2)) - 1, 0)
+        before = max(int(np.searchsorted(days, time + self._instant / 2)) - 1, 0)
         after = (before + 1) % len(days)
         since = float(time - days[before])
-        if since < _INSTANT / 2 or (before == last and not self.hints.loop):
+        if since < self._instant / 2 or (before == last and not self.hints.loop):
             return [(before, 1.0)]
         length = float(days[after] - days[before]) + (self._period if before == last else 0)
         if length <= self.max_gap or before == last:
@@ -192,11 +245,14 @@ class Timeline:
             f"Add the missing files. To interpolate across it, set max_gap: {np.ceil(length):g}.",
         )
 
-    def require(self, days: Iterable[Day], hour: float) -> None:
-        """Refuse days that the records do not give, and say so if they are given by looping."""
+    def require(self, days: Iterable[Day], hour: float, whole: bool = True) -> None:
+        """Refuse days that the records lack, wholly or in part. Say so if looping gives them."""
         looped = False
         for day in days:
-            self.weights(day, hour)
+            if whole or not self.is_fine:
+                self.weights(day, hour)
+            else:
+                self.hours(day)
             looped = looped or (
                 self.hints.loop and not all(map(self._covers, self._times(day, hour)))
             )

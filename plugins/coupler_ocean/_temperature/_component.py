@@ -55,13 +55,6 @@ def depth_mean(values: Array, grid: OceanGrid) -> Array:
     return np.where(grid.mask, np.where(empty, values[0], total / (grid.bed + empty)), np.nan)
 
 
-def cell_areas(grid: OceanGrid) -> Array:
-    """In km², on any structured grid."""
-    (x_j, x_i), (y_j, y_i) = np.gradient(grid.lon), np.gradient(grid.lat)
-    square_degrees = abs(x_i * y_j - x_j * y_i) * np.cos(np.radians(grid.lat))
-    return np.asarray(square_degrees * distance(0, 0, 0, 1) ** 2)
-
-
 def _over_habitat(values: Array, grid: OceanGrid, habitat: Habitat) -> Array:
     """The mean for each area, from the sea cell nearest to each of its habitat cells."""
     from scipy.spatial import KDTree
@@ -69,7 +62,7 @@ def _over_habitat(values: Array, grid: OceanGrid, habitat: Habitat) -> Array:
     lon, lat = grid.lon[grid.mask], grid.lat[grid.mask]
     _, near = KDTree(unit_vectors(lon, lat)).query(unit_vectors(habitat.lon, habitat.lat))
     away = distance(habitat.lon, habitat.lat, lon[near], lat[near])
-    if (far := np.flatnonzero(away > _FARTHEST * np.sqrt(cell_areas(grid)[grid.mask][near]))).size:
+    if (far := np.flatnonzero(away > _FARTHEST * np.sqrt(grid.areas[grid.mask][near]))).size:
         raise InputError(
             f"the habitat cell at {habitat.lon[far[0]]:.2f}°E {habitat.lat[far[0]]:.2f}°N is "
             f"{away[far[0]]:.0f} km from the ocean's nearest water.",
@@ -105,9 +98,7 @@ class OceanTemperature:
             total = total + frame.temperature.astype(float)
         grid = frame.grid
         mean = depth_mean(total / count, grid)
-        indicators = {
-            "temperature": np.average(mean[grid.mask], weights=cell_areas(grid)[grid.mask])
-        }
+        indicators = {"temperature": np.average(mean[grid.mask], weights=grid.areas[grid.mask])}
         if habitat is not None:
             names = (f"temperature_{area}" for area in habitat.area)
             indicators |= zip(names, _over_habitat(mean, grid, habitat), strict=True)

@@ -47,7 +47,14 @@ def _map(name: str, maps: Recording[MeanTemperature], when: str) -> Figure:
     mean = np.asarray(sum(one.temperature.astype(float) for one in maps.values())) / len(maps)
     sea = ~np.isnan(mean)
     figure, (axes,) = panels(height=4.6)
-    mesh = axes.pcolormesh(lon, lat, mean, cmap="magma", rasterized=True)
+    is_mesh = len(lon) == 1  # its nodes form one row
+    mesh = (
+        axes.scatter(
+            lon, lat, c=mean, s=min(40, 4e4 / lon.size), lw=0, cmap="magma", rasterized=True
+        )
+        if is_mesh
+        else axes.pcolormesh(lon, lat, mean, cmap="magma", rasterized=True)
+    )
     draw_map(axes, lon, lat, margin=0)
     figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=_LABEL)
     data = pd.DataFrame({"lon": lon[sea], "lat": lat[sea], "temperature_c": mean[sea]})

@@ -1,45 +1,101 @@
-"""Advection by a Runge-Kutta scheme, on currents that are linear in space and time."""
+"""Advection by a Runge-Kutta scheme, in parts of a time step that each larva fits to its flow."""
 
 from __future__ import annotations
 
-from coupler_interfaces import Array
+from coupler_slam._contracts import Fate
+from coupler_slam._kernel.bed import follow_bed, set_draughts
+from coupler_slam._kernel.coast import move_on_grid
 from coupler_slam._kernel.compiling import inlined
-from coupler_slam._kernel.lanes import clip
-from coupler_slam._kernel.layout import LANES, Number, Record, f4, i4
-from coupler_slam._kernel.vector import sample
+from coupler_slam._kernel.lanes import find_levels, reflected
+from coupler_slam._kernel.layout import LANES, Number, Physics, Record, Water, f4, i4
+from coupler_slam._kernel.sampling import sample_block
+from coupler_slam._kernel.triangles import move_on_mesh
+
+#: In cells: how far a part of a step may end from where a scheme of second order takes it.
+TOLERANCE = f4(0.003)
+_SHORTEST = f4(2.0**-14)
+#: In cells: the error, or else the length, from which a fixed step counts as too long.
+_ROUGH_ERROR, _ROUGH_LENGTH = f4(0.05), f4(2)
 
 
 @inlined
-def aim(b: Record, p: int, field: Array, x: Number, y: Number, level: Number) -> None:
-    """Choose the point at which a lane samples next."""
-    ny, nx, nz = i4(field.shape[0]), i4(field.shape[1]), i4(field.shape[2])
-    x, y = clip(x, f4(0), f4(nx) - f4(1.25)), clip(y, f4(0), f4(ny) - f4(1.25))
-    level = clip(level, f4(0), f4(nz - 2))
-    i, j, k = i4(x), i4(y), i4(level)
-    b.node[p] = i4(i4(i4(j * nx) + i) * nz) + k
-    b.part_x[p], b.part_y[p], b.part_level[p] = x - f4(i), y - f4(j), level - f4(k)
+def move_horizontally(b: Record, water: Water, bounces: bool) -> None:
+    """Move by `dx` and `dy`. At a wall a larva bounces, or else slides along it."""
+    if len(water.triangles):
+        move_on_mesh(b, water, bounces)
+    else:
+        move_on_grid(b, water, bounces)
 
 
 @inlined
-def sample_block(b: Record, field: Array, blend: Number) -> None:
+def _try_stride(b: Record, water: Water, physics: Physics, blend: Number, pace: Number) -> None:
+    """Set `dx`, `dy`, `dz` and `heat` to their means over the `span`, and `bend` to its error."""
     for p in range(LANES):
-        sample(field, b.node[p], b.part_x[p], b.part_y[p], b.part_level[p], blend, b.sampled, p)
-
-
-@inlined
-def advect(b: Record, field: Array, tableau: Array, blend: Number, blend_step: Number) -> None:
-    """Set `dx`, `dy` and `dz` to the step's displacement, and `temperature` to its first."""
-    for p in range(LANES):
-        aim(b, p, field, b.x[p], b.y[p], b.level[p])
-        b.dx[p] = b.dy[p] = b.dz[p] = b.temperature[p] = f4(0)
-    for stage in range(len(tableau)):
-        when, weight, ahead = tableau[stage, 0], tableau[stage, 1], tableau[stage, 2]
-        sample_block(b, field, blend + when * blend_step)
+        b.span[p] = min(b.left[p], b.stride[p])
+        b.blend[p] = b.at_blend[p] = blend + (f4(1) - b.left[p]) * pace
+        b.at_x[p], b.at_y[p], b.at_level[p] = b.x[p], b.y[p], b.level[p]
+        b.dx[p] = b.dy[p] = b.dz[p] = b.heat[p] = b.bend_x[p] = b.bend_y[p] = f4(0)
+    for stage in range(len(physics.tableau)):
+        row = physics.tableau[stage]
+        bend, weight, ahead = row[0], row[1], row[2]
+        sample_block(b, water)
         for p in range(LANES):
             u, v, w = b.sampled[4 * p], b.sampled[4 * p + 1], b.sampled[4 * p + 2]
-            b.temperature[p] += f4(stage == 0) * b.sampled[4 * p + 3]
+            b.heat[p] += weight * b.sampled[4 * p + 3]
             b.dx[p] += weight * u
             b.dy[p] += weight * v
             b.dz[p] += weight * w
-            level = b.level[p] + ahead * w * b.level_slope[p]
-            aim(b, p, field, b.x[p] + ahead * u, b.y[p] + ahead * v, level)
+            b.bend_x[p] += bend * u
+            b.bend_y[p] += bend * v
+            lead = ahead * b.span[p]
+            b.at_x[p], b.at_y[p] = b.x[p] + lead * u, b.y[p] + lead * v
+            b.at_level[p] = b.level[p] + lead * w * b.level_slope[p]
+            b.at_blend[p] = b.blend[p] + lead * pace
+
+
+@inlined
+def _judge(b: Record, physics: Physics) -> Number:
+    """Set `span` to 0 where it was too long, and fit `stride`. Count the fixed steps that were."""
+    adapts, has_error, rough = physics.adapts, len(physics.tableau) > 2, i4(0)
+    for p in range(LANES):
+        span, stride = b.span[p], b.stride[p]
+        error = span * b.fineness[p] * max(abs(b.bend_x[p]), abs(b.bend_y[p]))
+        length = span * b.fineness[p] * max(abs(b.dx[p]), abs(b.dy[p]))
+        rough = i4(rough + i4(error > _ROUGH_ERROR if has_error else length > _ROUGH_LENGTH))
+        refused = adapts & ((error > TOLERANCE) | (length > f4(1))) & (span > _SHORTEST)
+        easy = (f4(10) * error < TOLERANCE) & (length < f4(0.45)) & (span == stride)
+        stride = min(f4(2) * stride, f4(1)) if easy else stride
+        b.stride[p] = f4(0.5) * span if refused else stride
+        b.span[p] = f4(0) if refused else span
+    return i4(0) if adapts else rough
+
+
+@inlined
+def advect(b: Record, water: Water, physics: Physics, blend: Number, pace: Number) -> int:
+    """Carry the larvae through a time step, and set `temperature` to its mean on the way.
+
+    Gives the number of larvae for which a fixed step was too long.
+    """
+    for p in range(LANES):
+        b.left[p], b.temperature[p] = b.moving[p], f4(0)
+    rough, unfinished = 0, True
+    while unfinished:
+        find_levels(b, water)
+        set_draughts(b, water, False)
+        _try_stride(b, water, physics, blend, pace)
+        rough += _judge(b, physics)
+        for p in range(LANES):
+            span = b.span[p]
+            b.dx[p], b.dy[p] = span * b.dx[p], span * b.dy[p]
+            depth = reflected(b.depth[p] + span * b.dz[p], b.bed[p])
+            b.depth[p] = depth if span > 0 else b.depth[p]
+            b.blend[p] += span * pace
+        move_horizontally(b, water, False)
+        follow_bed(b, water, True)
+        unfinished = False
+        for p in range(LANES):
+            span = b.span[p] if b.fate[p] == Fate.STILL_ADRIFT.value else b.left[p]
+            b.temperature[p] += span * b.heat[p]
+            b.left[p] -= span
+            unfinished |= b.left[p] > 0
+    return rough

@@ -1,4 +1,4 @@
-"""Between grid indices and longitude and latitude, on any structured grid."""
+"""Between the kernel's positions and longitude and latitude."""
 
 from __future__ import annotations
 
@@ -6,28 +6,31 @@ import math
 
 import numpy as np
 
-from coupler_interfaces import Array
+from coupler_interfaces import KILOMETRES_PER_DEGREE, Array
 from coupler_slam._kernel.compiling import compiled, inlined
-from coupler_slam._kernel.lanes import clip, nearest
+from coupler_slam._kernel.lanes import clip
 from coupler_slam._kernel.layout import Banks, Number, Water
 
 _GUESSES = 24  # along each axis, among which a search starts from the nearest
 _NEWTON_STEPS = 30
-
-
-@inlined
-def _bilinear(values: Array, x: Number, y: Number) -> tuple[Number, Number, Number]:
-    """The value at a position, and its slopes along x and y."""
-    i, j = min(int(x), values.shape[1] - 2), min(int(y), values.shape[0] - 2)
-    along_x, along_y = values[j, i + 1] - values[j, i], values[j + 1, i] - values[j, i]
-    twist = values[j + 1, i + 1] - values[j + 1, i] - along_x
-    slope_x = along_x + (y - j) * twist
-    return values[j, i] + (x - i) * slope_x + (y - j) * along_y, slope_x, along_y + (x - i) * twist
+#: Of the earth, in metres.
+DIAMETER = 360e3 * KILOMETRES_PER_DEGREE / math.pi
 
 
 @inlined
 def _eastward(degrees: Number) -> Number:
     return degrees - 360 * np.floor(degrees / 360 + 0.5)
+
+
+@inlined
+def _bilinear(values: Array, x: Number, y: Number) -> tuple[Number, Number, Number]:
+    """An angle at a position, and its slopes along x and y. A jump of 360° is none."""
+    i, j = min(int(x), values.shape[1] - 2), min(int(y), values.shape[0] - 2)
+    along_x = _eastward(values[j, i + 1] - values[j, i])
+    along_y = _eastward(values[j + 1, i] - values[j, i])
+    twist = _eastward(values[j + 1, i + 1] - values[j + 1, i]) - along_x
+    slope_x = along_x + (y - j) * twist
+    return values[j, i] + (x - i) * slope_x + (y - j) * along_y, slope_x, along_y + (x - i) * twist
 
 
 @inlined
@@ -76,18 +79,30 @@ def to_indices(lons: Array, lats: Array, points: Array) -> None:
         points[n, 0], points[n, 1] = (x, y) if found or on_rim else (0.0, 0.0)
 
 
+@inlined
+def _degrees(water: Water, x: Number, y: Number) -> tuple[Number, Number]:
+    """On a mesh, this undoes a stereographic projection."""
+    if not len(water.triangles):
+        return _bilinear(water.lon, x, y)[0], _bilinear(water.lat, x, y)[0]
+    east, north, centre = x / DIAMETER, y / DIAMETER, math.radians(water.lat[0, 0])
+    up = (1 - east * east - north * north) / 2
+    outward = up * math.cos(centre) - north * math.sin(centre)
+    polar = up * math.sin(centre) + north * math.cos(centre)
+    lat = math.atan2(polar, math.sqrt(east * east + outward * outward))
+    return water.lon[0, 0] + math.degrees(math.atan2(east, outward)), math.degrees(lat)
+
+
 @compiled
 def to_degrees(water: Water, larvae: Array, lon: Array, lat: Array) -> None:
     for n in range(len(larvae)):
-        lon[n] = _eastward(_bilinear(water.lon, larvae[n].x, larvae[n].y)[0])
-        lat[n] = _bilinear(water.lat, larvae[n].x, larvae[n].y)[0]
+        east, lat[n] = _degrees(water, larvae[n].x, larvae[n].y)
+        lon[n] = _eastward(east)
 
 
 @inlined
-def habitat_at(water: Water, banks: Banks, x: Number, y: Number) -> int:
-    """The habitat cell at a position, or -1."""
-    lon, lat = _bilinear(water.lon, x, y)[0], _bilinear(water.lat, x, y)[0]
-    cell = nearest(y) * water.cells.shape[1] + nearest(x)
+def habitat_at(water: Water, banks: Banks, cell: Number, x: Number, y: Number) -> int:
+    """The habitat cell at a position in an ocean cell, or -1."""
+    lon, lat = _degrees(water, x, y)
     for n in range(banks.first[cell], banks.first[cell + 1]):
         box = banks.listed[n]
         east, north = _eastward(lon - banks.boxes[box, 0]), lat - banks.boxes[box, 1]
@@ -99,4 +114,4 @@ def habitat_at(water: Water, banks: Banks, x: Number, y: Number) -> int:
 @compiled
 def find_habitats(water: Water, banks: Banks, larvae: Array, found: Array) -> None:
     for n in range(len(larvae)):
-        found[n] = habitat_at(water, banks, larvae[n].x, larvae[n].y)
+        found[n] = habitat_at(water, banks, larvae[n].place, larvae[n].x, larvae[n].y)

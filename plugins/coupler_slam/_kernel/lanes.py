@@ -6,7 +6,7 @@ import numpy as np
 
 from coupler_interfaces import Array
 from coupler_slam._kernel.compiling import inlined
-from coupler_slam._kernel.layout import LANES, Number, Record, Water, f4, i4, u4, u8
+from coupler_slam._kernel.layout import LANES, Number, Record, Water, f4, i4, u8
 
 _GOLDEN = u8(0x9E3779B97F4A7C15)
 _BITS = 21
@@ -25,14 +25,9 @@ def nearest(position: Number) -> Number:
 
 
 @inlined
-def mirrored(depth: Number, bed: Number) -> Number:
-    """A depth brought back into the water by surface and bed, and negative if upside down."""
-    return depth - f4(2) * bed * np.floor(depth / (f4(2) * bed) + f4(0.5))
-
-
-@inlined
 def reflected(depth: Number, bed: Number) -> Number:
-    return clip(abs(mirrored(depth, bed)), f4(0), bed)
+    """A depth brought back into the water by surface and bed."""
+    return clip(abs(depth - f4(2) * bed * np.floor(depth / (f4(2) * bed) + f4(0.5))), f4(0), bed)
 
 
 @inlined
@@ -66,24 +61,26 @@ def fetched(b: Record, p: int) -> Number:
 
 
 @inlined
-def find_levels(b: Record, water: Water, depth: Array) -> None:
-    """Set `level`, and its change per metre, at a depth for each larva."""
-    last = f4(len(water.levels) - 2)
+def find_levels(b: Record, water: Water) -> None:
+    """Set each larva's `level`, and its change per metre."""
+    last, follows = f4(len(water.levels) - 2), water.follows_bed
     for p in range(LANES):
-        at = clip(abs(depth[p]) * b.stretch[p] * water.levels_scale, f4(0), last)
+        b.level_slope[p] = water.levels_scale / (b.bed[p] if follows else b.swell[p])
+        at = clip(b.depth[p] * b.level_slope[p], f4(0), last)
         b.index[p], b.part[p] = i4(at), at - f4(i4(at))
     fetch(b, water.levels)
     for p in range(LANES):
         b.level[p] = fetched(b, p)
-        b.level_slope[p] = (b.high[p] - b.low[p]) * b.stretch[p] * water.levels_scale
+        b.level_slope[p] *= b.high[p] - b.low[p]
 
 
 @inlined
-def fetch_profile(b: Record, profiles: Array) -> None:
+def fetch_profile(b: Record, water: Water, profiles: Array) -> None:
     """Fetch the values above and below `level` in each larva's own water column."""
+    levels = i4(water.field.shape[2])
     for p in range(LANES):
         above = i4(b.level[p])
-        b.index[p], b.part[p] = b.column[p] + u4(above), b.level[p] - f4(above)
+        b.index[p], b.part[p] = i4(b.column[p] * levels) + above, b.level[p] - f4(above)
     fetch(b, profiles)
 
 

@@ -1,7 +1,8 @@
 """The kernel's data.
 
-Positions are grid indices, with cell centres at whole numbers, and depths are metres. Rates are
-per time step. The grid has a rim of one cell on every side, which stands for the outside.
+On a grid, positions are indices, with cell centres at whole numbers, and a rim of one cell on
+every side stands for the outside. On a mesh they are metres on a plane, and a cell is a triangle.
+Depths are metres below the moving surface. Rates are per time step.
 """
 
 from __future__ import annotations
@@ -26,8 +27,14 @@ u8: Any = np.uint64
 LANES = 64
 #: The `start` of an egg that has not hatched.
 NEVER = np.iinfo(np.int32).max
-#: The `bed` of the rim. That of land is 0.
+#: The `floor` of the rim. That of land and of dry cells is 0.
 OUTSIDE = -1.0
+#: What lies `beyond` the side of a triangle, if it is no other triangle with water.
+CLOSED_SIDE, OPEN_SIDE = -1, -2
+#: Sea cells are at least this deep, in metres.
+SHALLOWEST = f4(0.01)
+#: On levels that are flat, a current lifts a larva over a step in the bed of up to so many metres.
+STEP_UP = f4(5)
 
 #: Growth and mortality are tabulated over these temperatures, and behaviour over the sun's height.
 COLDEST, WARMEST, TEMPERATURES = -5.0, 45.0, 201
@@ -35,21 +42,27 @@ SUN_HEIGHTS = 361
 LENGTHS = 512
 
 _LARVA = {
-    f4: "x y depth length hazard warmth",  # the last two sum mortality and temperature over steps
-    i4: "start end fate",  # it drifts in the steps from start to before end
+    f4: "x y depth length hazard warmth"  # the last two sum mortality and temperature over steps
+    " bed swell"  # the depth of the water, and its ratio to that at rest
+    " stride"  # the part of a time step that advection takes at once
+    " overtime",  # the part of a step by which it reached its last length after `end`
+    i4: "start end fate place",  # it drifts from step start to before end, and is in cell place
 }
 _CELL = {
-    f4: "bed stretch"  # depth times stretch is the coordinate in which the levels are flat
-    " x_east x_north y_east y_north"  # cells per metre
+    f4: "centre_x centre_y fineness"  # the last is cells per unit of position
+    " centre_bed bed_x bed_y"  # the bed at rest is a plane
+    " floor swell_0 swell_1"  # its greatest depth, and the swell in each of the two frames
+    " x_east x_north y_east y_north"  # units of position per metre
     " sin_lat noon_cos noon_sin",  # the upward unit vector, for the sun's height
     i4: "habitats"  # how many habitat cells may reach into this one
-    " walks",  # steps of the vertical walk in each time step
+    " column",  # the column that gives its diffusivity and food
 }
+_COAST = {f4: "across_xx across_xy across_yy"}  # takes the part of a vector across the coast
 _WORK = {
-    f4: "moving level level_slope temperature dx dy dz kick_x kick_y kick_z chance"
-    " feeding part_x part_y part_level part low high"
-    " seconds drift reach trial trial_drift trial_reach leap",
-    u4: "index node column flagged",
+    f4: "moving level level_slope temperature dx dy dz heat bend_x bend_y left span blend draught"
+    " at_x at_y at_level at_blend feeding gain risk"
+    " part_x part_y part_level part low high chance foot",
+    u4: "index node corner flagged",
     u8: "stream",
 }
 
@@ -59,12 +72,30 @@ def _fields(groups: dict[Any, str], *shape: int) -> list[Any]:
 
 
 LARVA = np.dtype(_fields(_LARVA), align=True)
-CELL = np.dtype(_fields(_CELL), align=True)
+CELL = np.dtype(_fields(_CELL) + _fields(_COAST), align=True)
+#: Corner 0 is at x and y, and the weight of each corner grows by `per_x` and `per_y`. A move
+#: across a side enters the triangle `beyond` it through the side `entry`.
+TRIANGLE = np.dtype(
+    _fields({f4: "x y"}) + _fields({f4: "per_x per_y", i4: "nodes beyond", np.int8: "entry"}, 3),
+    align=True,
+)
+#: A column of water that is copied from place `source` of a frame to place `target` of the field.
+COLUMN = np.dtype(
+    _fields(
+        {
+            u4: "source target levels",
+            f4: "bed metres"  # the second is the depth of one unit of the vertical coordinate
+            " x_east x_north y_east y_north slope_x slope_y",
+        }
+    ),
+    align=True,
+)
 #: Each larva of a block, its cell, and room to work. Fixed offsets tell LLVM that rows are apart.
 BLOCK = np.dtype(
     [
         *(field for group in (_LARVA, _CELL, _WORK) for field in _fields(group, LANES)),
         ("sampled", f4, (4 * LANES,)),
+        ("shares", f4, (16,)),
     ],
     align=True,
 )
@@ -77,25 +108,42 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
     return np.asarray(raw[-raw.ctypes.data % 64 :][:size].view(dtype).reshape(shape))
 
 
+class Plan(NamedTuple):
+    """How a frame is copied into the field."""
+
+    columns: Array  # of COLUMN
+    source: Array  # [column, common level]: the fractional level of the frame
+    common: Array  # the vertical coordinate of each common level
+
+
 class Water(NamedTuple):
     """The ocean between two frames."""
 
-    field: Array  # [y, x, level, frame, (dx, dy, dz, temperature)]
-    cells: Array  # [y, x] of CELL
-    lon: Array
+    field: Array  # [y, x, level, frame, (dx, dy, dz, temperature)]; a mesh is one row of nodes
+    cells: Array  # of CELL, row after row
+    clear: Array  # the least `floor` of each cell and the three to its north-east
+    triangles: Array  # of TRIANGLE, or empty on a grid
+    lon: Array  # of the cell centres of a grid, or of the centre of a mesh's plane
     lat: Array
+    period: Number  # the columns after which a global grid repeats, or 0
+    follows_bed: bool  # whether the vertical coordinate is a share of the bed's depth
+    has_cliffs: bool  # whether a step in the bed is a wall
     levels: Array  # the fractional level at even steps of the vertical coordinate
     levels_scale: Number  # entries of `levels` per unit of that coordinate
-    diffusivity: Array  # [y, x, level] flattened, in m2/s, or empty
-    food: Array  # likewise, zooplankton
+    bin_edges: Array  # that coordinate between the bins of vertical mixing
+    bins_per_level: Number
+    chances: Array  # [column, bin, 4], or empty
+    food: Array  # zooplankton by column and level, flattened, or empty
 
 
 class Physics(NamedTuple):
-    tableau: Array  # for each Runge-Kutta stage: its time, its weight, and the next stage's time
+    tableau: Array  # for each Runge-Kutta stage: its weight in the error and the step, and how far
+    # ahead the next stage is
+    adapts: bool  # whether advection cuts a time step into parts
     key: Number
     horizontal_reach: Number  # the longest random step, m
     vertical_reach: Number  # likewise, where diffusivity is constant
-    seconds: Number
+    mixing_steps: int
     bed_blocks: bool  # whether a rise of the bed turns back a horizontal random step
 
 

@@ -37,7 +37,7 @@ def feed(b: Record, water: Water, biology: Biology) -> None:
     for p in range(LANES):
         b.feeding[p] = b.moving[p]
     if len(water.food):
-        fetch_profile(b, water.food)
+        fetch_profile(b, water, water.food)
         for p in range(LANES):
             b.feeding[p] *= fetched(b, p) / (fetched(b, p) + biology.half_saturation)
 
@@ -51,11 +51,13 @@ def grow_and_die(b: Record, biology: Biology) -> None:
     if len(biology.mortality):
         fetch(b, biology.mortality)
         for p in range(LANES):
-            b.hazard[p] += b.moving[p] * fetched(b, p)
+            b.risk[p] = b.moving[p] * fetched(b, p)
+            b.hazard[p] += b.risk[p]
     if len(biology.growth):
         fetch(b, biology.growth)
         for p in range(LANES):
-            b.length[p] += b.feeding[p] * fetched(b, p)
+            b.gain[p] = b.feeding[p] * fetched(b, p)
+            b.length[p] += b.gain[p]
 
 
 @inlined
@@ -74,19 +76,34 @@ def swim(b: Record, biology: Biology, sun: Array) -> None:
 
 
 @inlined
+def _finish_at(b: Record, p: int, length: Number) -> None:
+    """Move a larva's sums from the end of the step to the moment at which it has a length."""
+    share = clip((length - b.length[p]) / b.gain[p], f4(-1), f4(1)) if b.gain[p] else f4(0)
+    b.overtime[p] = share
+    b.length[p] += share * b.gain[p]
+    b.hazard[p] = max(b.hazard[p] + share * b.risk[p], f4(0))
+    b.warmth[p] += share * b.temperature[p]
+
+
+@inlined
 def settle(b: Record, water: Water, biology: Biology, banks: Banks) -> None:
+    """A length counts as reached at the nearest end of a step, so long steps add no drift."""
     due = False
     for p in range(LANES):
-        looks = (b.length[p] >= biology.ready) & (b.habitats[p] > 0)
-        ends = (b.length[p] >= biology.overdue) | (b.length[p] <= biology.newborn)
+        b.high[p] = length = b.length[p] + f4(0.5) * b.gain[p]
+        looks = (length >= biology.ready) & (b.habitats[p] > 0)
+        ends = (length >= biology.overdue) | (length <= biology.newborn)
         flagged = (looks | ends) & (b.moving[p] > 0) & (b.fate[p] == Fate.STILL_ADRIFT.value)
         b.flagged[p] = flagged
         due |= flagged
     for n in range(list_flagged(b) if due else 0):
         lane = b.index[n]
-        if b.length[lane] <= biology.newborn:
+        if b.high[lane] <= biology.newborn:
             b.fate[lane] = Fate.TRACED_TO_HATCHING.value
-        elif habitat_at(water, banks, b.x[lane], b.y[lane]) >= 0:
-            b.fate[lane] = Fate.SETTLED.value
-        elif b.length[lane] >= biology.overdue:
+            _finish_at(b, lane, biology.newborn)
+            continue
+        if b.high[lane] >= biology.overdue:
             b.fate[lane] = Fate.MISSED_HABITAT.value
+            _finish_at(b, lane, biology.overdue)
+        if habitat_at(water, banks, b.place[lane], b.x[lane], b.y[lane]) >= 0:
+            b.fate[lane] = Fate.SETTLED.value

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from coupler_interfaces import Array
 from coupler_slam._contracts import Fate
-from coupler_slam._kernel.advection import advect, aim, sample_block
-from coupler_slam._kernel.coast import enter_cell, move_horizontally
+from coupler_slam._kernel.advection import advect
+from coupler_slam._kernel.bed import enter_cell, set_draughts
 from coupler_slam._kernel.compiling import compiled, inlined
-from coupler_slam._kernel.lanes import find_levels, nearest, random_bits
+from coupler_slam._kernel.lanes import find_levels, random_bits
 from coupler_slam._kernel.layout import (
     LANES,
     Banks,
@@ -20,7 +20,8 @@ from coupler_slam._kernel.layout import (
     f4,
 )
 from coupler_slam._kernel.life import feed, grow_and_die, settle, swim
-from coupler_slam._kernel.mixing import draw_kicks, mix_vertically, move_vertically
+from coupler_slam._kernel.mixing import kick, mix_vertically
+from coupler_slam._kernel.sampling import sample_block
 
 
 @inlined
@@ -29,10 +30,10 @@ def _load(b: Record, larvae: Array, chosen: Array, water: Water) -> None:
     for p in range(LANES):
         larva = larvae[chosen[min(p, len(chosen) - 1)]]
         b.x[p], b.y[p], b.depth[p], b.length[p] = larva.x, larva.y, larva.depth, larva.length
-        b.hazard[p], b.warmth[p] = larva.hazard, larva.warmth
+        b.hazard[p], b.warmth[p], b.overtime[p] = larva.hazard, larva.warmth, larva.overtime
         b.start[p], b.end[p], b.fate[p] = larva.start, larva.end, larva.fate
-    for p in range(LANES):
-        enter_cell(b, p, water)
+        b.bed[p], b.swell[p], b.stride[p] = larva.bed, larva.swell, larva.stride
+        enter_cell(b, p, water, larva.place)
 
 
 @inlined
@@ -40,8 +41,9 @@ def _store(b: Record, larvae: Array, chosen: Array) -> None:
     for p in range(len(chosen)):
         larva = larvae[chosen[p]]
         larva.x, larva.y, larva.depth, larva.length = b.x[p], b.y[p], b.depth[p], b.length[p]
-        larva.hazard, larva.warmth = b.hazard[p], b.warmth[p]
-        larva.end, larva.fate = b.end[p], b.fate[p]
+        larva.hazard, larva.warmth, larva.overtime = b.hazard[p], b.warmth[p], b.overtime[p]
+        larva.bed, larva.swell, larva.stride = b.bed[p], b.swell[p], b.stride[p]
+        larva.end, larva.fate, larva.place = b.end[p], b.fate[p], b.place[p]
 
 
 @inlined
@@ -66,9 +68,9 @@ def advance(
     biology: Biology,
     banks: Banks,
     clock: Clock,
-) -> None:
-    """Take the chosen larvae through the clock's steps."""
-    b = scratch[0]
+) -> int:
+    """Take the chosen larvae through the clock's steps. Count the fixed ones that are too long."""
+    b, rough = scratch[0], 0
     for first in range(0, len(chosen), LANES):
         block = chosen[first : first + LANES]
         _load(b, larvae, block, water)
@@ -78,23 +80,21 @@ def advance(
             step = clock.first + n
             if not _wake(b, step):
                 continue
-            find_levels(b, water, b.depth)
-            advect(b, water.field, physics.tableau, clock.blend[n], clock.blend_step)
+            rough += advect(b, water, physics, clock.blend[n], clock.blend_step)
             for p in range(LANES):
                 b.warmth[p] += b.moving[p] * b.temperature[p]
             if len(biology.growth) or len(biology.mortality):
                 feed(b, water, biology)
                 grow_and_die(b, biology)
-            draw_kicks(b, physics, step)
-            move_vertically(b)
-            move_horizontally(b, water, physics)
-            if len(water.diffusivity):
+            kick(b, water, physics, step)
+            if len(water.chances):
                 mix_vertically(b, water, physics, step)
             if len(biology.target):
                 swim(b, biology, clock.sun[n])
             if len(biology.growth):
                 settle(b, water, biology, banks)
         _store(b, larvae, block)
+    return rough
 
 
 @compiled
@@ -105,10 +105,12 @@ def sample_temperature(
     for first in range(0, len(chosen), LANES):
         block = chosen[first : first + LANES]
         _load(b, larvae, block, water)
-        find_levels(b, water, b.depth)
+        find_levels(b, water)
+        set_draughts(b, water, False)
         for p in range(LANES):
-            aim(b, p, water.field, b.x[p], b.y[p], b.level[p])
-        sample_block(b, water.field, blend)
+            b.at_x[p], b.at_y[p], b.at_level[p] = b.x[p], b.y[p], b.level[p]
+            b.at_blend[p], b.span[p] = blend, f4(1)
+        sample_block(b, water)
         for p in range(len(block)):
             found[first + p] = b.sampled[4 * p + 3]
 
@@ -117,19 +119,18 @@ def sample_temperature(
 def sort_by_cell(larvae: Array, before: int, tally: Array, order: Array) -> tuple[int, int]:
     """List the larvae that drift before a step, so that those in a block share their currents.
 
-    `tally` is zeros in the shape of the grid. Gives the number listed, and the number not done.
+    `tally` is a zero for each cell. Gives the number listed, and the number not done.
     """
     listed = left = 0
     for larva in larvae:
         if larva.fate == Fate.STILL_ADRIFT.value:
             left += 1
-            tally[nearest(larva.y), nearest(larva.x)] += larva.start < before
-    for j in range(tally.shape[0]):
-        for i in range(tally.shape[1]):
-            tally[j, i], listed = listed, listed + tally[j, i]
+            tally[larva.place] += larva.start < before
+    for place in range(len(tally)):
+        tally[place], listed = listed, listed + tally[place]
     for n in range(len(larvae)):
         larva = larvae[n]
         if larva.fate == Fate.STILL_ADRIFT.value and larva.start < before:
-            order[tally[nearest(larva.y), nearest(larva.x)]] = n
-            tally[nearest(larva.y), nearest(larva.x)] += 1
+            order[tally[larva.place]] = n
+            tally[larva.place] += 1
     return listed, left

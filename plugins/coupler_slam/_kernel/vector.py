@@ -1,4 +1,4 @@
-"""The one piece of vector code that LLVM does not find by itself.
+"""The vector code that LLVM does not find by itself: interpolating the ocean.
 
 It is plain LLVM IR, which is split to fit the registers of whatever processor runs it.
 """
@@ -13,6 +13,7 @@ from numba import types
 from numba.extending import intrinsic
 
 _INT, _LONG = ir.IntType(32), ir.IntType(64)
+_FUSED = ["contract"]
 _NODE = 8  # floats at each grid point: two frames of four values
 
 
@@ -26,17 +27,39 @@ def _pick(builder: ir.IRBuilder, vector: ir.Value, lanes: Iterable[int]) -> ir.V
     return builder.shuffle_vector(vector, vector, mask)
 
 
+def _spread(builder: ir.IRBuilder, number: ir.Value, count: int) -> ir.Value:
+    single = builder.insert_element(ir.Constant(_floats(1), None), number, _INT(0))
+    return _pick(builder, single, [0] * count)
+
+
 def _between(builder: ir.IRBuilder, first: ir.Value, second: ir.Value, part: ir.Value) -> ir.Value:
-    single = builder.insert_element(ir.Constant(_floats(1), None), part, _INT(0))
-    parts, fused = _pick(builder, single, [0] * first.type.count), ["contract"]
-    change = builder.fmul(parts, builder.fsub(second, first), flags=fused)
-    return builder.fadd(first, change, flags=fused)
+    parts = _spread(builder, part, first.type.count)
+    change = builder.fmul(parts, builder.fsub(second, first), flags=_FUSED)
+    return builder.fadd(first, change, flags=_FUSED)
 
 
 def _between_halves(builder: ir.IRBuilder, vector: ir.Value, part: ir.Value) -> ir.Value:
     count = vector.type.count
     halves = (_pick(builder, vector, range(at, at + count // 2)) for at in (0, count // 2))
     return _between(builder, next(halves), next(halves), part)
+
+
+def _column(builder: ir.IRBuilder, field: Any, *offsets: ir.Value) -> ir.Value:
+    """Two levels of two frames of four values lie side by side, so one load fetches all."""
+    at = field.data
+    for offset in offsets:
+        at = builder.gep(at, [builder.mul(offset, _LONG(_NODE))])
+    return builder.load(builder.bitcast(at, _floats(2 * _NODE).as_pointer()), align=4)
+
+
+def _finish(
+    builder: ir.IRBuilder, values: ir.Value, parts: Iterable[ir.Value], out: Any, lane: ir.Value
+) -> None:
+    """Interpolate between the levels and then the frames, and store the four values."""
+    for part in parts:
+        values = _between_halves(builder, values, part)
+    target = builder.gep(out.data, [builder.mul(lane, _LONG(4))])
+    builder.store(values, builder.bitcast(target, _floats(4).as_pointer()), align=4)
 
 
 def _generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> ir.Value:
@@ -48,18 +71,12 @@ def _generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: An
     east, north = nz, builder.mul(nx, nz)
 
     def column(*offsets: Any) -> Any:
-        """Two levels of two frames of four values lie side by side, so one load fetches all."""
-        at = field.data
-        for offset in (*offsets, node):
-            at = builder.gep(at, [builder.mul(offset, _LONG(_NODE))])
-        return builder.load(builder.bitcast(at, _floats(2 * _NODE).as_pointer()), align=4)
+        return _column(builder, field, *offsets, node)
 
     southern = _between(builder, column(), column(east), part_x)
     northern = _between(builder, column(north), column(north, east), part_x)
     values = _between(builder, southern, northern, part_y)
-    values = _between_halves(builder, _between_halves(builder, values, part_level), blend)
-    target = builder.gep(out.data, [builder.mul(lane, _LONG(4))])
-    builder.store(values, builder.bitcast(target, _floats(4).as_pointer()), align=4)
+    _finish(builder, values, (part_level, blend), out, lane)
     return context.get_dummy_value()
 
 
@@ -72,4 +89,28 @@ def _sample(typing, field, node, part_x, part_y, part_level, blend, out, lane): 
     return types.void(field, types.int64, *parts, out, types.int64), _generate
 
 
+def _generate_nodes(
+    context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any
+) -> ir.Value:
+    _, nodes, shares, part_level, blend, _, lane = arguments
+    field, out = (
+        context.make_array(signature.args[at])(context, builder, arguments[at]) for at in (0, 5)
+    )
+    total = ir.Constant(_floats(2 * _NODE), None)
+    for n in range(signature.args[1].count):
+        column = _column(builder, field, builder.extract_value(nodes, n))
+        share = _spread(builder, builder.extract_value(shares, n), 2 * _NODE)
+        total = builder.fadd(total, builder.fmul(share, column, flags=_FUSED), flags=_FUSED)
+    _finish(builder, total, (part_level, blend), out, lane)
+    return context.get_dummy_value()
+
+
+def _sample_nodes(typing, field, nodes, shares, part_level, blend, out, lane):  # type: ignore[no-untyped-def]
+    """Like `sample`, from a tuple of any grid points with a share for each."""
+    single = types.float32
+    tuples = (types.UniTuple(kind, len(nodes)) for kind in (types.int64, single))
+    return types.void(field, *tuples, single, single, out, types.int64), _generate_nodes
+
+
 sample: Any = intrinsic(_sample)
+sample_nodes: Any = intrinsic(_sample_nodes)

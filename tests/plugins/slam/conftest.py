@@ -97,7 +97,9 @@ def drift(tmp_path_factory):
 
     def run(ocean, lon, lat, depth=10, species=None, habitat=None, everything=False, **settings):
         file = folder / f"{next(numbers)}.csv"
-        rows = np.column_stack(np.broadcast_arrays(np.atleast_1d(lon), lat, depth or 0))
+        rows = np.column_stack(
+            np.broadcast_arrays(np.atleast_1d(lon), lat, 0 if depth is None else depth)
+        )
         names = ["lon", "lat", "depth"][: 2 if depth is None else 3]
         np.savetxt(file, rows[:, : len(names)], "%.7f", ",", header=",".join(names), comments="")
         usual = {"date": "20 Feb", "horizontal_diffusivity": 0, "vertical_diffusivity": 0}

@@ -55,6 +55,7 @@ def test_food_limits_growth(ocean, slam, bank):
     """Zooplankton at half the half-saturation, at the larvae's depth, triples the drift."""
     sea = ocean(temperature=10, zooplankton=lambda lon, lat, z, t: z)
     deep = {"hatch_depth": 10, "vertical_diffusivity": 0, "larval_half_saturation": 20}
+    deep["time_step"] = 30
     survival = slam(sea, bank, **STILL, **deep)[1]
     assert survival.duration == pytest.approx(3 * days_to(40, 10), abs=2 * STEP)
 
@@ -151,6 +152,7 @@ def test_eggs_add_up_their_development_as_the_sea_warms(ocean, slam, bank):
     """With D = 200 / T and T = 2 + 0.2 t, ∫ dt / D reaches 1 at t = √2100 - 10."""
     sea = ocean(temperature=lambda lon, lat, z, t: np.minimum(2 + 0.2 * t, 20), hour=12)
     eggs = {"egg_date": "20 Feb", "egg_duration": lambda warmth, _: 200 / warmth, "tracks": 1}
+    eggs["time_step"] = 30
     *_, tracks = slam(sea, bank, **STILL, **eggs)
     assert starts(tracks) - 50 == pytest.approx(np.sqrt(2100) - 10, abs=1.5 * STEP)
 
@@ -178,7 +180,7 @@ def test_biology_that_cannot_be_used_is_refused(ocean, slam, bank, settings, par
     ("settings", "words"),
     [
         ({"time_step": 25}, "not a whole number of steps"),
-        ({"tracks": 1, "track_interval": 0.7}, "track_interval"),
+        ({"tracks": 1, "track_interval": 0.7, "time_step": 30}, "track_interval"),
         ({"settlement_length": 5}, "must grow before"),
         ({"settlement_rule": "flexible", "settlement_window": [43, 37]}, "shorter first"),
         ({"hatch_date": "1 Jun to 10 Jul"}, "until the settlement_deadline"),

@@ -86,17 +86,18 @@ def test_no_larva_jumps_an_island_of_one_cell(ocean, drift):
     sea = ocean.in_degrees(
         lambda lon, lat, t: (0.5, 0), bed=lambda x, y: 50.0 * (np.hypot(x - 2, y - 56) > 0.01)
     )
-    ended = drift(sea, 1.8, [56, 56.3], days=1, time_step=1440, scheme="euler")
-    assert ended.lon == pytest.approx([1.6, 2.3], abs=1e-4)
+    with pytest.warns(UserWarning, match="too long"):
+        ended = drift(sea, 1.8, [56, 56.3], days=1, time_step=1440, scheme="euler")
+    assert ended.lon == pytest.approx([1.95, 2.3], abs=2e-4)
 
 
 def test_larvae_that_reach_an_open_edge_are_lost_there(ocean, drift):
-    """They stop within a step of the last cell's outer edge, at the time that they reach it."""
+    """They stop at the last cell's outer edge, in the step of three hours that reaches it."""
     sea = ocean.in_degrees(lambda lon, lat, t: (0.5, 0))
     messages = drift(sea, 3.05, 56, days=9, everything=True)
     assert fates(messages) == {"left_grid": 1}
-    assert messages[0].lon == pytest.approx(4.05, abs=0.011)
-    assert messages[0].duration == pytest.approx(2, abs=1 / 47)
+    assert messages[0].lon == pytest.approx(4.05, abs=2e-4)
+    assert messages[0].duration == pytest.approx(2, abs=1 / 8)
 
 
 def test_releases_on_land_and_off_the_grid_are_reported(ocean, drift):

@@ -30,7 +30,7 @@ def test_spread_is_2kt_along_each_axis(ocean, drift, turn):
 
 
 def test_the_oceans_own_diffusivity_spreads_by_2kt(ocean, drift):
-    """Visser's walk is the plain one where diffusivity is even."""
+    """The column's propagator gives the plain spread where diffusivity is even."""
     sea = column(ocean, lambda z: 1e-4)
     ended = drift(sea, 2, 56, 25, days=2, per_point=20_000, vertical_diffusivity=None)
     assert ended.depth.var() == pytest.approx(2e-4 * 2 * 86400, rel=0.04)
@@ -68,19 +68,17 @@ def diffused(profile, depth, seconds):
     ("profile", "days"), [("thermocline", 2), ("greatest at the surface", 1), ("parabolic", 0.125)]
 )
 def test_a_release_converges_to_the_diffusion_equation(ocean, drift, profile, days):
-    """The worst error in the share above any depth falls with more steps, to that of sampling."""
-    sea, errors = column(ocean, PROFILES[profile]), []
+    """With the defaults, the share above any depth is right to 0.02."""
     depths, above = diffused(PROFILES[profile], 5.1, days * 86400)
-    for steps in (2, 200):
-        walk = {"vertical_diffusivity": None, "mixing_steps": steps}
-        ended = drift(sea, 2, 56, 5.1, days=days, per_point=10_000, **walk)
-        errors.append(np.abs(np.mean(ended.depth < depths[:, None], axis=1) - above).max())
-    print(f"\n{profile}: {errors[0]:.3f} by default, {errors[1]:.3f} with 200 steps")
-    assert errors[1] < min(errors[0], 0.02)
+    sea, walk = column(ocean, PROFILES[profile]), {"vertical_diffusivity": None}
+    ended = drift(sea, 2, 56, 5.1, days=days, per_point=40_000, **walk)
+    error = np.abs(np.mean(ended.depth < depths[:, None], axis=1) - above).max()
+    print(f"\n{profile}: {error:.3f}")
+    assert error < 0.02
 
 
 def test_larvae_do_not_leap_a_thermocline(ocean, drift):
-    """With two steps of the walk in a time step, one could clear this barrier."""
+    """A plain random step would clear this barrier. The limit is three standard errors."""
 
     def profile(z):
         return np.where(abs(z - 20) < 3, 1e-5, 0.03)
@@ -88,7 +86,7 @@ def test_larvae_do_not_leap_a_thermocline(ocean, drift):
     sea = column(ocean, profile)
     ended = drift(sea, 2, 56, 5.1, days=5, per_point=5000, vertical_diffusivity=None)
     depths, above = diffused(profile, 5.1, 5 * 86400)
-    assert np.mean(ended.depth > 25) <= 1 - np.interp(25, depths, above)
+    assert np.mean(ended.depth > 25) == pytest.approx(1 - np.interp(25, depths, above), abs=0.006)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import types
 import netCDF4
 import numpy as np
 import pytest
+import xarray as xr
 
 import coupler
 from coupler_interfaces import Day, Habitat
@@ -128,8 +129,6 @@ def awkward(folder):
 
 
 def zarr(folder, version):
-    import xarray as xr
-
     with xr.open_dataset(awkward(folder)["files"]) as dataset:
         dataset.to_zarr(folder / "ocean.zarr", zarr_format=version, consolidated=False)
     return {"files": str(folder / "ocean.zarr")}
@@ -266,9 +265,22 @@ def polcoms(folder):
     fields = {"ucurD": u, "vcurD": v, "wcurD": -w, "ETWD": temperature, "nuvD": 0 * u + 0.01}
     fields |= {"Z4cD": 0 * u + 3, "Z5cD": 0 * u + 4, "depth": 0 * u + centres}
     variables = {name: (dims, values) for name, values in fields.items()}
-    variables["zbnd"] = (("time", "zbnd_level", "lat", "lon"), np.stack([faces] * len(DAYS)))
+    paired = np.stack([faces[:-1], faces[1:]], axis=-1)
+    variables["zbnd"] = ((*dims, "n_zfaces"), np.stack([paired] * len(DAYS)))
+    variables["bathymetry"] = (dims[2:], -faces[-1])
     variables |= {"lon": (("lon",), lon[0]), "lat": (("lat",), lat[:, 0])}
     return {"files": write(folder / "Daily.PolcomsErsem.2004.02.SLAM.nc", variables)}
+
+
+def rewritten(settings, change):
+    """The same files, of which a function has changed each dataset."""
+    for path in settings["files"]:
+        change(xr.load_dataset(path, decode_times=False)).to_netcdf(path)
+    return settings
+
+
+def roms_without(folder, *names):
+    return rewritten(roms(folder, 2), lambda data: data.drop_vars(names, errors="ignore"))
 
 
 LAYOUTS = {
@@ -284,6 +296,10 @@ LAYOUTS = {
     "polar-without-degrees": lambda folder: projected(folder, with_degrees=False),
     "roms-1": lambda folder: roms(folder, 1),
     "roms-2-without-angle": lambda folder: roms(folder, 2, angle=False),
+    "roms-without-s_w": lambda folder: roms_without(folder, "s_w"),
+    "roms-with-hc-as-setting": lambda folder: (
+        roms_without(folder, "hc") | {"constants": {"hc": 15}}
+    ),
     "croco": lambda folder: roms(folder, 2, croco=True),
     "nemo": nemo,
     "nemo-without-mesh": lambda folder: nemo(folder, mesh=False),

@@ -157,12 +157,10 @@ def test_files_of_two_grids_are_refused(sea, edited):
         sea.frames({"files": files})
 
 
-@pytest.mark.parametrize(
-    ("dims", "model"), [(("node", "nele"), "FVCOM"), (("nSCHISM_hgrid_node", "two"), "SCHISM")]
-)
-def test_triangular_meshes_are_refused_by_name(sea, tmp_path, dims, model):
+@pytest.mark.parametrize("dims", [("node", "nele"), ("nSCHISM_hgrid_node", "two")])
+def test_a_mesh_without_its_nodes_is_refused(sea, tmp_path, dims):
     """The cause is the mesh, and not a variable that is missing."""
-    with pytest.raises(InputError, match=f"{model} output on an unstructured"):
+    with pytest.raises(InputError, match="no file has the nodes and faces"):
         sea.frames({"files": sea.write(tmp_path / "mesh.nc", {"u": (dims, np.ones((3, 2)))})})
 
 

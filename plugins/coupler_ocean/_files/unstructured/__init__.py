@@ -1,0 +1,1 @@
+"""Reads ocean models on meshes of triangles and other polygons, onto the nodes of triangles."""

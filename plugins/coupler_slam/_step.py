@@ -1,0 +1,48 @@
+"""Chooses the time step. Within it, each larva's advection takes parts that fit its own flow."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from coupler import warn
+from coupler_interfaces import OceanFrame
+from coupler_slam._settings import SECONDS_PER_DAY, Drifting, Span, is_whole
+
+_LONGEST = 3 * 3600
+#: For what follows the hour: swimming by the sun, and schemes that cannot judge their own error.
+_SHORT = 1800
+_FEWEST_STEPS = 48
+#: Steps in the time between two records, if they cannot fall on the records.
+_PER_RECORD = 6
+
+
+def steps_per_day(settings: Drifting, span: Span, first: OceanFrame, cell_size: float) -> int:
+    """The steps of `time_step`, or else the fewest that meet every limit.
+
+    `cell_size` is the usual width of the ocean's cells, in metres.
+    """
+    records = np.array([span.elapsed(span.first, hour) for hour in first.hours]) * SECONDS_PER_DAY
+    apart = np.abs(np.diff(records)).min(initial=SECONDS_PER_DAY)
+    if settings.time_step is not None:
+        parts = math.ceil(settings.time_step * 60 / (apart + 1)) if len(records) > 1 else 1
+        if parts > 1:
+            warn(
+                f"The ocean has a record every {apart / 60:.3g} minutes, so each time_step of "
+                f"{settings.time_step:g} is cut into {parts}. Set it to null, or shorten it."
+            )
+        return parts * round(SECONDS_PER_DAY / 60 / settings.time_step)
+    duration = span.days * SECONDS_PER_DAY
+    longest = min(_SHORT if settings.needs_short_steps else _LONGEST, duration / _FEWEST_STEPS)
+    if settings.horizontal_diffusivity:  # a random step should not pass over a cell
+        longest = min(longest, cell_size**2 / (6 * settings.horizontal_diffusivity))
+    # Whether or not tracks are recorded, so that recording them changes no result.
+    whole = [duration, *[t for t in [settings.track_interval * 3600] if is_whole(t)]]
+    for seconds in range(int(longest), 1, -1):
+        if SECONDS_PER_DAY % seconds or not all(is_whole(time / seconds) for time in whole):
+            continue
+        on_records = np.abs(records - seconds * np.rint(records / seconds)).max() < 0.5
+        if len(records) == 1 or on_records or seconds * _PER_RECORD <= apart:
+            return SECONDS_PER_DAY // seconds
+    return SECONDS_PER_DAY
