@@ -113,7 +113,7 @@ class StockCells:
         fish = state.structure().located(habitat)
         biomass, numbers, length = self._sized(fish)
         maturity, age = fish.maturity, fish.age
-        if age is None or fish.length is None:
+        if age is None or fish.numbers is None:
             maturity, age = None, np.full(biomass.shape[2], np.nan)
         weight = np.nan_to_num(ratio(biomass * GRAMS_PER_TONNE, numbers))
         place, share = self._places(fish, habitat)
@@ -155,6 +155,11 @@ class StockCells:
         """Tonnes, numbers and length in mm, by member, place and group."""
         if fish.numbers is not None and fish.length is not None:
             return fish.biomass, fish.numbers, fish.length
+        if fish.numbers is not None and fish.age is not None:
+            stand_in("The model has no lengths, so each age gets the length that fits its weight.")
+            weight = np.nan_to_num(ratio(fish.biomass * GRAMS_PER_TONNE, fish.numbers))
+            power = np.maximum(weight / self.condition, 1)
+            return fish.biomass, fish.numbers, power ** (1 / self.weight_exponent)
         tonnes = fish.biomass.sum(axis=2, keepdims=True)
         grams = np.full(tonnes.shape, self.condition * self.fish_length**self.weight_exponent)
         if fish.numbers is None:
