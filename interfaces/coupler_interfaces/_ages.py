@@ -122,6 +122,12 @@ class Assessment(AtAge):
         "It may be singular, as when ages share an F",
         optional=True,
     )
+    next_covariance: Array | None = variable(
+        "age other_age",
+        "Covariance of the log numbers on 1 January after the last year; by default what follows "
+        "from the last year's",
+        optional=True,
+    )
 
     def until(self, year: int) -> Self:
         """Make a copy that holds nothing about later years.
@@ -136,7 +142,7 @@ class Assessment(AtAge):
         declared, kept = self.variables(), self.year <= year
         by_year = {k: v for k, v in self.arrays().items() if "assessed_year" in declared[k].dims}
         cut = {name: array[kept] for name, array in by_year.items()}
-        return self.replace(**cut, next_numbers=None, covariance=None)
+        return self.replace(**cut, next_numbers=None, covariance=None, next_covariance=None)
 
     def check(self) -> None:
         super().check()
@@ -144,6 +150,8 @@ class Assessment(AtAge):
             raise ContractError("its years must follow each other")
         if self.covariance is not None and self.covariance.shape != (2 * len(self.age),) * 2:
             raise ContractError('"covariance" must have two rows and two columns for each age')
+        if self.next_covariance is not None and self.next_covariance.shape[1] != len(self.age):
+            raise ContractError('"next_covariance" must have a row and a column for each age')
 
 
 @contract

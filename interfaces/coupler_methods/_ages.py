@@ -279,7 +279,9 @@ def numbers_after(assessment: Assessment, errors: Array | None = None) -> Array:
     numbers, f = assessment.numbers[last], assessment.f[last]
     best = schedule.aged(schedule.survivors(numbers, f), 1.0)
     factor = np.ones(best.shape)
-    if errors is not None:
+    if errors is not None and errors.shape[1] == ages:
+        factor = np.exp(errors)
+    elif errors is not None:
         numbers, f = numbers * np.exp(errors[:, :ages]), f * np.exp(errors[:, None, ages:])
         drawn = schedule.aged(schedule.survivors(numbers, f), np.exp(errors[:, 0]))
         factor = drawn / np.where(best > 0, best, 1)
@@ -292,6 +294,7 @@ def numbers_after(assessment: Assessment, errors: Array | None = None) -> Array:
 def assessment_errors(assessment: Assessment, normal: Array, cv: float | None) -> Array:
     """Draw errors in the last year's log numbers and log F, by member.
 
+    If the assessment has a `next_covariance`, they are the errors of the next log numbers instead.
     Without a covariance, half of the variance of log numbers is shared by all ages. F errs the
     other way by as much, since the catch is known.
 
@@ -305,11 +308,12 @@ def assessment_errors(assessment: Assessment, normal: Array, cv: float | None) -
         The CV of numbers at age. If it is None, the assessment's covariance is used, or else 0.2.
     """
     ages = len(assessment.age)
-    if cv is None and assessment.covariance is not None:
-        variances, axes = np.linalg.eigh(assessment.covariance)
+    own = assessment.next_covariance
+    if cv is None and (covariance := assessment.covariance if own is None else own) is not None:
+        variances, axes = np.linalg.eigh(covariance)
         root = axes * np.sqrt(np.maximum(variances, 0))
         # A matrix product's last bit would depend on the number of members.
-        return np.asarray((normal[:, None, :] * root).sum(axis=2))
+        return np.asarray((normal[:, None, : len(root)] * root).sum(axis=2))
     spread = np.sqrt(np.log1p((0.2 if cv is None else cv) ** 2) / 2)
     in_numbers = spread * (normal[:, :ages] + normal[:, -1:])
     return np.hstack([in_numbers, -in_numbers])

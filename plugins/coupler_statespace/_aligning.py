@@ -181,8 +181,12 @@ def _filled(
     if gaps[:end].any():
         year, age = np.argwhere(gaps)[0]
         cause = f"there is no value for age {ages[age]} in {years[year]}."
-        raise InputError(cause, 'Fill the gap, or set "ages" or "years" of the model.', place=file)
-    if gaps.any():
+        # Catch weights do not enter the fit, so SAM's folders may have gaps in them.
+        if quantity != "catch_weight" or np.isnan(values[:, gaps.any(axis=0)]).all(axis=0).any():
+            remedy = 'Fill the gap, or set "ages" or "years" of the model.'
+            raise InputError(cause, remedy, place=file)
+        warn(f"In {file}, {cause} Each such gap gets the weight of an adjoining year.")
+    elif gaps.any():
         warn(f"{file} ends in {years[end - 1]}, so that year's values serve up to {years[-1]}.")
     return _carried(values, 0.0)
 

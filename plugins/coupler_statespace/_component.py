@@ -92,6 +92,7 @@ def _assessment(area: str, found: Fit) -> Assessment:
         landed=data.landed[kept],
         next_numbers=found.numbers[last + 1] * FISH_PER_UNIT if data.years[last + 1 :] else None,
         covariance=found.covariance(last),
+        next_covariance=found.covariance_after(last),
     )
 
 
@@ -108,7 +109,8 @@ def _series(found: Fit | None, years: range) -> Array:
 def _checks(area: str, found: Fit, others: dict[str, Fit | None]) -> AssessmentChecks:
     data, parameters = found.data, found.layout.parameters
     fitted, residuals = fitted_and_residuals(found)
-    errors = np.where(found.limit_side, np.nan, np.sqrt(np.diag(found.parameter_covariance)))
+    variances = np.diag(found.parameter_covariance)
+    errors = np.sqrt(np.where(variances > 0, variances, np.nan))
     values = []
     for one, theta, error in zip(parameters, found.point.theta, errors, strict=True):
         natural, reach = KINDS[one.kind].natural, np.minimum(_Z_95 * error, 100)

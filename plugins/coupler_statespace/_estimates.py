@@ -64,6 +64,20 @@ class Fit:
         """That of one year's log N and then log F at each age."""
         return np.asarray(self._by_age @ self.state_covariance[row] @ self._by_age.T)
 
+    def covariance_after(self, row: int) -> Array:
+        """That of the next year's log N. Beyond the data, it is that of a prediction."""
+        ages, model = len(self.data.ages), self.layout.model
+        if row + 1 < len(self.data.years):
+            return self.covariance(row + 1)[:ages, :ages]
+        becomes = np.eye(ages, k=-1)
+        becomes[0, 0], becomes[-1, -1] = 1, model.fleets[0].plus_group
+        shares = becomes * self.numbers[row] * np.exp(-self.f[row] - self.data.m[row])
+        shares /= shares.sum(axis=1, keepdims=True)
+        slope = np.hstack([shares, -shares * self.f[row]])
+        slope[0, ages:] = 0  # recruits follow last year's, and are not their survivors
+        noise = np.array([self.value_of("n_sd", key) for key in model.n_sd])
+        return np.asarray(slope @ self.covariance(row) @ slope.T + np.diag(noise**2))
+
     def _series(self, parts: Array, by_log_n: Array | float, by_log_f: Array | float) -> Series:
         """A sum over ages, by the delta method, from the elasticities of its parts."""
         total = parts.sum(axis=1)

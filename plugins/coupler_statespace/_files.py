@@ -31,6 +31,7 @@ _QUANTITIES = {
 _BY_NAME = {name: quantity for quantity, (names, _) in _QUANTITIES.items() for name in names}
 _BY_CODE = {code: quantity for quantity, (_, codes) in _QUANTITIES.items() for code in codes}
 _SUBFOLDERS = ("data", "conf", "model", "boot/data", "bootstrap/data")
+_DEPTHS = (1, 2, 3)  # of other subfolders, which are searched if those have no catches
 _SURVEY_TIMES = "surveytime"
 
 
@@ -65,11 +66,25 @@ def files_in(paths: Sequence[Path]) -> list[list[Path]]:
     if len(paths) > 1 or not paths[0].is_dir():
         return [[path for path in paths if path.is_file()]]
     folders = [paths[0], *(paths[0] / name for name in _SUBFOLDERS)]
-    return [
-        sorted(file for file in folder.iterdir() if file.is_file() and file.name[0] not in ".~")
-        for folder in folders
-        if folder.is_dir()
-    ]
+    found = [_files_of(folder) for folder in folders if folder.is_dir()]
+    if any(_is_catch(file) or file.suffix.lower() == ".dat" for files in found for file in files):
+        return found
+    below = sorted(file for depth in _DEPTHS for file in paths[0].glob("[!.]*/" * depth + "*"))
+    stocks = list(dict.fromkeys(file.parent for file in below if _is_catch(file)))
+    if len(stocks) > 1:
+        cause = f"{stocks[0]} and {stocks[1]} both have catches at age."
+        raise InputError(cause, "Name the folder of one assessment.", parameter="folder")
+    settings = [file.parent for file in below if stocks and file.name.lower() == "model.cfg"]
+    others = [folder for folder in dict.fromkeys(stocks + settings) if folder not in folders]
+    return found + [_files_of(folder) for folder in others]
+
+
+def _files_of(folder: Path) -> list[Path]:
+    return sorted(file for file in folder.iterdir() if file.is_file() and file.name[0] not in ".~")
+
+
+def _is_catch(file: Path) -> bool:
+    return file.stem.lower() in ("cn", "canum", "catage", "latage") and file.is_file()
 
 
 def read_inputs(paths: Sequence[Path], surveys: Iterable[str]) -> Inputs:
@@ -88,9 +103,19 @@ def _words(path: Path) -> list[str]:
     return re.split(r"[\W_]+", path.stem.lower())
 
 
+def _if_text(path: Path) -> LowestoftFile | None:
+    """A file without a suffix may be a program that lies beside the data."""
+    try:
+        return LowestoftFile(path.name, read_text(path))
+    except InputError:
+        if path.suffix:
+            raise
+        return None
+
+
 def _lowestoft(paths: list[Path]) -> Inputs | None:
     texts = [path for path in paths if path.suffix.lower() in (".dat", ".txt", ".vpa", ".idx", "")]
-    files = {path: LowestoftFile(path.name, read_text(path)) for path in texts}
+    files = {path: file for path in texts if (file := _if_text(path))}
     listed = {name.lower() for f in files.values() if f.kind == "index" for _, name in f.listed()}
     others = [path for path in paths if path.name.lower() in listed and path not in files]
     files |= {path: LowestoftFile(path.name, read_text(path)) for path in others}

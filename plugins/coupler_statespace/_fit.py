@@ -19,6 +19,7 @@ from coupler_statespace._search import Point, descend, evaluate, second_derivati
 from coupler_statespace._start import Guess, Start, default_guess, resumed
 
 _ROUNDS = 6
+_TOLERANCE, _QUICK_TOLERANCE = 1e-8, 1e-4  # of the log-likelihood
 _MOST_ERROR = 3.0  # of a log, so that a 95% interval spans a factor of 100,000
 _FLAT = 0.02  # the slope that is allowed at a limit
 
@@ -39,19 +40,20 @@ def fit(data: Data, model: Model, start: Start | None = None, *, quick: bool = F
     problem = layout.problem(data)
     default = default_guess(layout, problem, data)
     guess = resumed(default, start, layout) if start else default
-    tolerance = 1e-4 if quick else 1e-8
+    tolerance = _QUICK_TOLERANCE if quick else _TOLERANCE
     point = evaluate(problem, guess.theta, guess.states.ravel())
     if not math.isfinite(point.nll):
         raise _without_mode(layout, problem)
     point = descend(problem, point, guess.curvature, guess.limits, tolerance)
     point = _back_from_limits(problem, point, default, tolerance)
 
+    before = math.inf
     for _ in range(_ROUNDS):
         point = evaluate(problem, point.theta, point.x)
         if not math.isfinite(point.nll):
             raise _without_mode(layout, problem)
         blocks = _yearly_blocks(problem.inverse, layout.width)
-        free = ~_beyond(point.theta, guess.usual)
+        free = _free(layout, point.theta, guess.usual)
         hessian, sensitivity = second_derivatives(problem, point, free, both_ways=not quick)
         if np.isnan(hessian).any():
             worst = np.flatnonzero(free)[np.isnan(np.diag(hessian)).argmax()]
@@ -62,8 +64,13 @@ def fit(data: Data, model: Model, start: Start | None = None, *, quick: bool = F
         curvature[np.ix_(free, free)] = vectors * positive @ vectors.T
         step = np.zeros(len(free))
         step[free] = vectors / positive @ (point.gradient[free] @ vectors)
-        if step @ point.gradient < 100 * tolerance:
+        if values[0] <= 1e-6:  # an SD may still be sliding to zero, along a nearly flat ridge
+            tolerance = _TOLERANCE
+        # With SDs near zero, rounding errors can end the search a little before the tolerance.
+        is_stalled = before - point.nll < _QUICK_TOLERANCE
+        if step @ point.gradient < 100 * (_QUICK_TOLERANCE if is_stalled else tolerance):
             break
+        before = point.nll
         point = descend(problem, point, curvature, guess.limits, tolerance)
     else:
         raise _failure(layout, np.abs(step).argmax(), "was still moving when the search ended")
@@ -113,6 +120,13 @@ def states_only(data: Data, model: Model, start: Start | None) -> Fit:
 
 def _beyond(theta: Array, ranges: Array) -> Array:
     return np.asarray((theta < ranges[0]) | (theta > ranges[1]))
+
+
+def _free(layout: Layout, theta: Array, usual: Array) -> Array:
+    """The parameters that are not at a limit. Steps in F that are zero have no correlation."""
+    kinds = np.array([parameter.kind for parameter in layout.parameters])
+    is_steady = (theta < usual[0])[kinds == "f_sd"].all()
+    return np.asarray(~_beyond(theta, usual) & ~(is_steady & (kinds == "f_correlation")))
 
 
 def _back_from_limits(problem: Problem, point: Point, default: Guess, tolerance: float) -> Point:

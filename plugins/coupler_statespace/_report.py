@@ -71,8 +71,8 @@ def _blocks(checks: AssessmentChecks, name: str) -> Iterator[Block]:
         caption = "Fits without one survey, against the full fit and its interval."
         yield _others(checks, "without", "survey_left_out", caption, 30)
     caption = (
-        "The parameters, with 95% intervals. sd is the standard error of the log, or of the "
-        "transformed correlation. A parameter at a limit has none."
+        "The parameters, with the low and high ends of their 95% intervals. The standard error is "
+        "that of the log, or of the transformed correlation. A parameter at a limit has none."
     )
     yield Table("assessment_parameters", caption, _tables.parameters(checks))
 

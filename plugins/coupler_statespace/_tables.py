@@ -70,8 +70,9 @@ def statistics(checks: AssessmentChecks) -> dict[str, float]:
 
 def parameters(checks: AssessmentChecks) -> pd.DataFrame:
     estimate, low, high = checks.parameter_value.T
-    columns = {"estimate": estimate, "low": low, "high": high, "sd": checks.parameter_sd}
-    return pd.DataFrame({"parameter": checks.parameter} | columns)
+    columns = {"estimate": estimate, "low": low, "high": high}
+    errors = {"standard_error": checks.parameter_sd}
+    return pd.DataFrame({"parameter": checks.parameter} | columns | errors)
 
 
 def observations(checks: AssessmentChecks) -> pd.DataFrame:

@@ -6,7 +6,10 @@ import pytest
 
 import coupler
 from coupler_interfaces import Assessment
+from coupler_methods import assessment_errors, numbers_after
 from coupler_statespace._data import BIOLOGY
+from coupler_statespace._fit import fit
+from coupler_statespace._model import default_model
 from coupler_statespace._settings import ModelSettings, Span
 from coupler_statespace._source import load
 
@@ -167,6 +170,26 @@ def test_a_gap_in_the_biology_is_refused(stock, folder_of):
         load([folder_of(stock)])
 
 
+def test_a_gap_in_the_catch_weights_is_filled_with_a_warning(stock, folder_of):
+    weights = stock.catch_weight * np.arange(1, len(stock.years) + 1)[:, None]
+    weights[4, 1] = np.nan
+    with pytest.warns(UserWarning, match=r"cw\.dat, there is no value for age 2 in 1994"):
+        found, _ = load([folder_of(attrs.evolve(stock, catch_weight=weights))])
+    assert found.catch_weight[4, 1] == pytest.approx(weights[3, 1])
+
+
+def test_files_are_found_in_any_subfolder_unless_two_have_catches(stock, folder_of, tmp_path):
+    (project := tmp_path / "project").joinpath("boot/initial").mkdir(parents=True)
+    folder_of(stock).rename(project / "boot/initial/data")
+    (project / "settings").mkdir()
+    (project / "settings/model.cfg").write_text("$corFlag\n0")
+    (project / "program").write_bytes(bytes(range(256)))
+    assert load([project])[1].f_correlation == "independent"
+    folder_of(stock).rename(project / "last-year")
+    with pytest.raises(coupler.InputError, match="both have catches"):
+        load([project])
+
+
 def test_biology_that_ends_early_is_carried_on_with_a_warning(stock, folder_of):
     stock.m[-2:] = np.nan
     with pytest.warns(UserWarning, match=r"nm\.dat ends in 2007"):
@@ -190,3 +213,18 @@ def test_the_assessment_that_is_handed_on_agrees_with_the_table(stock, folder_of
     assert given.mean_f == pytest.approx(table.f[:-1])
     assert given.next_numbers[0] == pytest.approx(table.recruits.iloc[-1])
     assert given.covariance[0, 0] == pytest.approx(table.recruits_log_sd.iloc[-2] ** 2)
+    drawn = numbers_after(given, assessment_errors(given, _normal(), None))
+    assert np.log(drawn[:, 0]).std() == pytest.approx(table.recruits_log_sd.iloc[-1], rel=0.03)
+
+
+def test_survivors_beyond_the_data_are_as_uncertain_as_the_model_predicts(stock):
+    """The prediction is the same model, fitted with a last year that has no observations."""
+    stock.logs[:, -1] = np.nan
+    model = default_model(stock)
+    predicted, ended = fit(stock, model), fit(stock.with_logs(stock.logs), model)
+    row = len(ended.data.years) - 1
+    assert ended.covariance_after(row) == pytest.approx(predicted.covariance_after(row), abs=1e-3)
+
+
+def _normal():
+    return np.random.default_rng(1).normal(size=(10_000, 10))

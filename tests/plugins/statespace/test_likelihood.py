@@ -136,3 +136,21 @@ def test_a_survey_without_error_is_refused(plain):
     data = attrs.evolve(data, fleets=fleets, logs=data.logs[[0, 1, 2, 3, 1]])
     with pytest.raises(FitError, match=r"\((spring|copy), age"):
         fit(data, default_model(data))
+
+
+@pytest.mark.parametrize("f_sd", [0, 0.1])
+def test_a_stock_without_noise_in_survival_is_fitted_with_sds_at_zero(f_sd, plain):
+    """Simulated stocks are like this, and their F is often constant too."""
+    data, _ = plain.invented(20)
+    for seed in range(15):
+        random, logs = np.random.default_rng(seed), np.full_like(data.logs, np.nan)
+        f = np.array([0.06, 0.18, 0.3, 0.3, 0.3]) * np.exp(random.normal(0, f_sd, (20, 1)))
+        z, n = f + data.m, np.tile([9e4, 5e4, 3e4, 1.5e4, 1.5e4], (20, 1))
+        for year in range(1, 20):
+            left = n[year - 1] * np.exp(-z[year - 1])
+            n[year] = [9e4 * random.lognormal(0, 0.5), *left[:3], left[3:].sum()]
+        logs[0] = np.log(n * f / z * -np.expm1(-z)) + random.normal(0, 0.15, n.shape)
+        logs[1, :, :4] = (np.log(n) - z / 4 + random.normal(0, 0.3, n.shape))[:, :4]
+        found = fit(sampled := attrs.evolve(data, logs=logs), default_model(sampled))
+        true = (n * np.exp(-0.2 * f - 0.3 * data.m) * data.maturity * data.stock_weight).sum(axis=1)
+        assert abs(np.log(found.ssb.value[-1] / true[-1])) < 4 * found.ssb.log_sd[-1]
