@@ -31,6 +31,7 @@ nav:
       - models/harvest-rules.md
       - models/closed-loop.md
       - models/state-space.md
+      - models/full-loop.md
       - models/size-spectrum.md
       - models/lemans.md
       - models/ecosim.md

@@ -15,7 +15,7 @@ from coupler_interfaces._paths import creating_netcdf, open_netcdf, open_xarray
 from coupler_interfaces._stock import Biomass, Stock, StockState
 from coupler_interfaces._structure import Structure, Totals
 from coupler_interfaces._summary import StockMap, StockSummary
-from coupler_interfaces._survey import Distribution, SurveyData
+from coupler_interfaces._survey import Composition, Distribution, SurveyData
 from coupler_interfaces._units import (
     EARTH_RADIUS,
     GRAMS_PER_TONNE,
@@ -37,6 +37,7 @@ __all__ = [
     "CatchAtAge",
     "Census",
     "Classes",
+    "Composition",
     "Contract",
     "ContractError",
     "Day",

@@ -156,3 +156,24 @@ class SurveyData(Contract):
         for name, count in targets.items():
             if getattr(self, name).max(initial=-1) >= count:
                 raise ContractError(f'field "{name}" points past the {count} that there are')
+
+
+@contract
+class Composition(Contract):
+    """A survey's estimate by stratum, length and age."""
+
+    stratum: Array = variable("stratum", "Name of the stratum", dtype=str)
+    length: Array = variable("length", "Lower edge of the length group", "cm", steady=True)
+    age: Array = variable(
+        "age", "Age, or -1 for lengths at which no fish was aged", "year", dtype=int, steady=True
+    )
+    abundance: Array = _amount(
+        "member stratum length age", "Estimated number of fish", "1", missing=True
+    )
+    biomass: Array = _amount("member stratum length age", "Estimated biomass", "t", missing=True)
+    year: Array | None = variable(
+        "",
+        "Year in which the survey began, if it is listed under that and not the run's",
+        dtype=int,
+        optional=True,
+    )

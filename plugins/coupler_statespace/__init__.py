@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING
 
 from coupler import Results, hookimpl
 from coupler_statespace._component import StateSpace
+from coupler_statespace._loop.estimator import Refit, StateSpaceEstimator
+from coupler_statespace._loop.sampler import AgeSampler
+from coupler_statespace._loop.truth import InferredCatchAtAge
 from coupler_statespace._messages import AssessmentChecks
 
 if TYPE_CHECKING:
@@ -18,22 +21,37 @@ COUPLER_API = 1
 
 @hookimpl
 def coupler_components() -> dict[str, type]:
-    return {"state-space": StateSpace}
+    return {
+        "state-space": StateSpace,
+        "state-space-estimator": StateSpaceEstimator,
+        "age-sampler": AgeSampler,
+        "catch-at-age": InferredCatchAtAge,
+    }
 
 
 @hookimpl
 def coupler_tables(results: Results) -> dict[str, pd.DataFrame]:
-    if not results.recordings(AssessmentChecks):
-        return {}
-    from coupler_statespace._tables import tables
+    found: dict[str, pd.DataFrame] = {}
+    if results.recordings(AssessmentChecks):
+        from coupler_statespace._tables import tables
 
-    return tables(results)
+        found |= tables(results)
+    if results.recordings(Refit):
+        from coupler_statespace._loop.report import overview
+
+        found["loop"] = overview(results)
+    return found
 
 
 @hookimpl
 def coupler_report(results: Results) -> list[Section]:
-    if not results.recordings(AssessmentChecks):
-        return []
-    from coupler_statespace._report import sections
+    found: list[Section] = []
+    if results.recordings(AssessmentChecks):
+        from coupler_statespace._report import sections
 
-    return list(sections(results))
+        found += sections(results)
+    if results.recordings(Refit):
+        from coupler_statespace._loop.report import section
+
+        found.append(section(results))
+    return found

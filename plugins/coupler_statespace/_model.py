@@ -14,6 +14,7 @@ from coupler_statespace._records import NONE
 Keys: TypeAlias = tuple[int, ...]
 FCorrelation: TypeAlias = Literal["independent", "equal", "ar1"]
 Recruitment: TypeAlias = Literal["random-walk", "ricker", "beverton-holt"]
+_UNUSED = 1000  # a number of a fleet whose keys no model has
 
 
 @attrs.frozen
@@ -69,6 +70,13 @@ def default_model(data: Data) -> Model:
         catch_scaling=(),
         f_ages=_most_fished(data),
     )
+
+
+def extended(model: Model, fleets: tuple[Fleet, ...]) -> Model:
+    """The model with default parameters for the fleets that it does not have yet."""
+    known, count = len(model.fleets), len(model.n_sd)
+    new = [_default_fleet(fleet, _UNUSED + n, count) for n, fleet in enumerate(fleets[known:])]
+    return attrs.evolve(model, fleets=(*model.fleets, *new))
 
 
 def _default_fleet(fleet: Fleet, number: int, count: int) -> FleetModel:

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from coupler import Results, hookimpl
 from coupler.report import Section
-from coupler_interfaces import SurveyData
+from coupler_interfaces import Composition, SurveyData
 from coupler_survey import _ship_day
 from coupler_survey._cells import StockCells
 from coupler_survey._estimation.component import SurveyEstimator
-from coupler_survey._estimation.contracts import Composition, SurveyEstimate
+from coupler_survey._estimation.contracts import SurveyEstimate
 from coupler_survey._files.components import StoxExport, StoxProject
 from coupler_survey._simulation.component import Survey
 

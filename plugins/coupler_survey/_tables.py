@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from coupler import Recording, Results
-from coupler_interfaces import Array
+from coupler_interfaces import Array, Composition
 from coupler_survey._acoustics import ratio
-from coupler_survey._estimation.contracts import Composition, SurveyEstimate
+from coupler_survey._estimation.contracts import SurveyEstimate
 
 KEYS = ["variant", "phase", "component", "year", "member"]
 

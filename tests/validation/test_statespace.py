@@ -104,3 +104,26 @@ def test_the_shipped_config_takes_lowestoft_files_with_no_other_setting(data):
     ssb = ssb.set_index("year").ssb_t
     assert 1975 <= ssb.idxmin() <= 1979
     assert ssb[2015] > 10 * ssb.min()
+
+
+@pytest.mark.slow
+def test_one_config_goes_from_catches_and_surveys_to_catch_options(data):
+    """ICES forecast an SSB of 3,666,470 t for blue whiting, with its own choice of recruits."""
+    changes = {"assessment.folder": str(data / "sam/whb-2025"), "assessment.peels": 0}
+    results = coupler.run(
+        "assessment-to-advice", set=changes | {"options.intermediate_years": 0}, quiet=True
+    )
+    options = results.table("catch_options").dropna(subset="f").sort_values("f")
+    assert options.ssb_in_year_t.iloc[0] == pytest.approx(3_666_470, rel=0.1)
+    assert options.risk.is_monotonic_increasing
+    assert options.risk.iloc[0] < options.risk.iloc[-1]
+
+
+@pytest.mark.slow
+def test_the_full_loop_for_cod_is_reported_beside_the_shortcut(data, tmp_path, opened):
+    changes = {"members": 4, "years": "2015-2019"}
+    results = coupler.run("cod-full-loop", tmp_path, set=changes, quiet=True)
+    assert "The assessment in the loop" in opened(tmp_path)[0]
+    assert results.table("loop").fits.tolist() == [20, 0]
+    for table in ("stock", "risk"):
+        assert set(results.table(table).variant) == {"full-loop", "shortcut"}

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from coupler import Contents, InputError, Promises, Random, parameter, warn
-from coupler_interfaces import Array, Observation, SurveyData, Year
+from coupler_interfaces import Array, Composition, Observation, SurveyData, Year
 from coupler_survey._acoustics import (
     EPOCH,
     Strength,
@@ -18,7 +18,7 @@ from coupler_survey._acoustics import (
     TargetStrength,
     ratio,
 )
-from coupler_survey._estimation.contracts import Composition, SurveyEstimate
+from coupler_survey._estimation.contracts import SurveyEstimate
 from coupler_survey._estimation.samples import HaulWeights, Samples
 from coupler_survey._estimation.strata import Strata, acoustic_strata, swept_strata
 from coupler_survey._estimation.stratum import as_sampled, bootstrap, design_variance

@@ -11,11 +11,6 @@ def _found(dims: str, help: str, units: str = "1", **options: Any) -> Any:
     return variable(dims, help, units, range=(0, None), missing=True, **options)
 
 
-def _own_year() -> Any:
-    help = "Year in which the survey began, if it is listed under that and not the run's"
-    return variable("", help, dtype=int, optional=True)
-
-
 @contract
 class SurveyEstimate(Contract):
     """A survey's estimate in all, by area and by stratum, with its error and its cost."""
@@ -44,18 +39,9 @@ class SurveyEstimate(Contract):
     began: Array = variable(
         "member", "Start of the survey, after 00:00 UTC on 1 January 1970", "day", missing=True
     )
-    year: Array | None = _own_year()
-
-
-@contract
-class Composition(Contract):
-    """A survey's estimate by stratum, length and age."""
-
-    stratum: Array = variable("stratum", "Name of the stratum", dtype=str)
-    length: Array = variable("length", "Lower edge of the length group", "cm", steady=True)
-    age: Array = variable(
-        "age", "Age, or -1 for lengths at which no fish was aged", "year", dtype=int, steady=True
+    year: Array | None = variable(
+        "",
+        "Year in which the survey began, if it is listed under that and not the run's",
+        dtype=int,
+        optional=True,
     )
-    abundance: Array = _found("member stratum length age", "Estimated number of fish")
-    biomass: Array = _found("member stratum length age", "Estimated biomass", "t")
-    year: Array | None = _own_year()
