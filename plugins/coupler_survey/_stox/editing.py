@@ -14,13 +14,13 @@ from coupler_interfaces import Array
 from coupler_survey._files import merging
 from coupler_survey._files.parsing import FILE, Document, Layout, raw, read_xml
 from coupler_survey._files.tables import Tables
-from coupler_survey._stox.expressions import as_number, as_text, holds, is_in, vector
+from coupler_survey._stox.expressions import as_number, as_text, evaluate, holds, is_in, vector
 from coupler_survey._stox.graph import Step
 from coupler_survey._stox.project import Process, Row, label, listed
 from coupler_survey._stox.syntax import Unreadable
 
 T = TypeVar("T", bound=Tables)
-_FUNCTION = re.compile(r"\s*function\s*\(\s*[\w.]+\s*\)(.*)", re.DOTALL)
+_FUNCTION = re.compile(r"\s*function\s*\(\s*([\w.]+)\s*\)\s*\{?(.*?)\}?\s*", re.DOTALL)
 #: Columns of StoxBiotic, by their names before StoX 3.3.
 _FORMER = {"CatchFractionCount": "CatchFractionNumber", "SampleCount": "SampleNumber"}
 _UNUSED = ("PreySpeciesCategory", "PreySample", "preylengthfrequencytable", "metadata")
@@ -97,6 +97,16 @@ def redefine(step: Step) -> Tables:
                 is_number = tables[table][name].dtype == float
                 tables = tables.assign(table, name, as_number(values) if is_number else values)
     return tables
+
+
+def share_tows_among_depths(step: Step) -> Tables:
+    """A trawl that fished at several depths is taken to have met the fish at only one."""
+    tables = step.input("StoxBioticData", Tables)
+    if (depths := tables.find("Haul", "fishingdepthcount")) is None:
+        raise step.error("needs fishingdepthcount", "Add it with AddToStoxBiotic in StoX.")
+    shares = np.nan_to_num(as_number(_values(depths)), nan=1)
+    miles = tables["Haul"]["EffectiveTowDistance"] / np.where(shares > 0, shares, np.nan)
+    return tables.assign("Haul", "EffectiveTowDistance", miles)
 
 
 def _values(column: pd.Series) -> Array:
@@ -189,9 +199,21 @@ def _translation(step: Step) -> list[Row]:
     return found
 
 
+def _applied(function: re.Match[str], values: Array, how: Callable[..., Array]) -> Array:
+    """Gives an R function of one argument its values."""
+    argument, body = function.groups()
+
+    def column(name: str) -> Array:
+        if name != argument:
+            raise Unreadable(f"the function of {argument} uses {name}")
+        return values
+
+    return how(body, column, len(values))
+
+
 def _matches(tables: Tables, table: str, name: str, value: object) -> Array:
     if function := _FUNCTION.fullmatch(str(value)):
-        return _holds(tables, table, function[1])
+        return _applied(function, _column(tables, table, name), holds)
     return is_in(_column(tables, table, name), vector(np.nan if label(value) is None else value))
 
 
@@ -201,8 +223,7 @@ def _translated(step: Step, tables: T, row: Row) -> T:
     new = vector(np.nan if label(row.get("NewValue")) is None else row["NewValue"])
     if name.endswith("Key"):  # StoX leaves keys as they are
         return tables
-    if _FUNCTION.fullmatch(str(new[0])):
-        raise Unreadable("the new value is a function")
+    function = _FUNCTION.fullmatch(str(new[0]))
     if isinstance(tables, Document) and not tables.having(name):
         tables = tables.assign(FILE, name, np.nan)
         if len(conditions) > 1 and label(conditions[name]) is None:
@@ -215,6 +236,7 @@ def _translated(step: Step, tables: T, row: Row) -> T:
         old = _values(tables[table][name])
         if old.dtype.kind == "M":
             raise Unreadable("times are not translated")
+        new = _applied(function, old, evaluate) if function else new
         preserved = step.process.setting("PreserveClass", True) and not pd.isna(old).all()
         form = as_number if old.dtype == float and (preserved or new.dtype == float) else as_text
         tables = tables.assign(table, name, np.where(rows, form(new), form(old)))

@@ -22,13 +22,18 @@ _LONGEST_RANGE = 10**7
 
 def holds(expression: str, columns: Columns, rows: int) -> Array:
     """The rows for which an expression is TRUE. As in R's data.table, NA is not."""
+    truth = evaluate(expression, columns, rows)
+    if truth.dtype != float or not np.isin(truth[~np.isnan(truth)], (0, 1)).all():
+        raise Unreadable("it is neither TRUE nor FALSE")
+    return np.asarray(truth == 1)
+
+
+def evaluate(expression: str, columns: Columns, rows: int) -> Array:
+    """The value of an expression in each row."""
     tree = parse(expression)
     try:
         with np.errstate(all="ignore"):
-            truth = _value(tree, columns)
-        if truth.dtype != float or not np.isin(truth[~np.isnan(truth)], (0, 1)).all():
-            raise Unreadable("it is neither TRUE nor FALSE")
-        return np.broadcast_to(truth == 1, rows)
+            return np.broadcast_to(_value(tree, columns), rows)
     except (TypeError, ValueError, IndexError, OverflowError, RecursionError, re.error) as error:
         raise Unreadable(f"its parts do not fit together ({error})") from None
 
@@ -132,6 +137,16 @@ def _combine(*parts: Array) -> Array:
     return np.concatenate(parts) if parts else np.empty(0)
 
 
+def _ifelse(truth: Array, yes: Array, no: Array) -> Array:
+    if object in (yes.dtype, no.dtype):
+        yes, no = as_text(yes), as_text(no)
+    return np.asarray(np.where(np.isnan(truth), np.nan, np.where(truth != 0, yes, no)))
+
+
+def _round(values: Array, digits: Array | float = 0) -> Array:
+    return np.round(as_number(values), int(np.asarray(digits).item()))
+
+
 def _range(first: Array, last: Array) -> Array:
     start, steps = first.item(), last.item() - first.item()
     if abs(steps) > _LONGEST_RANGE:
@@ -183,6 +198,8 @@ _FUNCTIONS: dict[str, Callable[..., Array]] = {
     "*": _numeric(np.multiply),
     "/": _numeric(np.divide),
     "^": _numeric(np.power),
+    "%%": _numeric(np.mod),
+    "%/%": _numeric(np.floor_divide),
     ":": _range,
     "%in%": is_in,
     "%chin%": is_in,
@@ -197,6 +214,12 @@ _FUNCTIONS: dict[str, Callable[..., Array]] = {
     "duplicated": _duplicated,
     "abs": _numeric(np.abs),
     "floor": _numeric(np.floor),
+    "ceiling": _numeric(np.ceil),
+    "round": _round,
+    "sqrt": _numeric(np.sqrt),
+    "exp": _numeric(np.exp),
+    "log10": _numeric(np.log10),
+    "ifelse": _ifelse,
     "as.numeric": as_number,
     "as.integer": _numeric(np.trunc),
     "as.character": as_text,

@@ -35,6 +35,7 @@ _GIVERS: dict[str, Givers] = {
         "StoxBiotic": editing.stox_biotic,
         "AddToStoxBiotic": editing.add_variables,
         "RedefineStoxBiotic": editing.redefine,
+        "CompensateEffectiveTowDistanceForFishingDepthCount": editing.share_tows_among_depths,
         **_edits("StoxBioticData"),
     },
     "StoxAcousticData": {

@@ -9,12 +9,21 @@ import attrs
 
 from coupler import parameter
 
+#: It is not example data, since no checksum of the published file is known.
+_SANDEEL = (
+    "https://raw.githubusercontent.com/StoXProject/RstoxFramework/"
+    "8dda0e158a93bace95e3c33eec96bd285e25f9ca/inst/test/tobis_20_depth.zip"
+)
+
 
 @attrs.frozen
 class ProjectSettings:
     """Which StoX project to read, and how."""
 
-    project: Path = parameter(help="A StoX project: its zip file, its folder or its project.json")
+    project: Path = parameter(
+        help="A StoX project: its zip file, its folder or its project.json. You can download "
+        f"{_SANDEEL} for the config stox-sandeel"
+    )
     fish_species: tuple[str, ...] = parameter(
         (), "The species, if the project leaves several: its name there, or a code in the files"
     )

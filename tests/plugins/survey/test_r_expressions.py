@@ -1,6 +1,5 @@
 """The R expressions of StoX's filters. The expected rows are R's own, which a test confirms."""
 
-import shutil
 import subprocess
 
 import numpy as np
@@ -32,6 +31,12 @@ ROWS = {
     "-2^2 + x * 2 == 1": [2],
     "2^-1 * 2 == x": [1],
     "x %in% 1:3": [1],
+    "x %% 2 == 0": [4],
+    "x %/% 2 == 1": [2],
+    "round(x) == 2 & ceiling(x) == 3": [2],
+    "round(sqrt(x), digits = 1) == 1.6": [2],
+    "log10(x) == exp(0)": [4],
+    'ifelse(x > 2, gear, "none") %in% c("none", NA)': [1, 3],
     "x %in% c(NA, 1e1)": [3, 4],
     "!x %in% 1L": [2, 3, 4],
     'gear %in% c("3270", "3271")': [1, 2],
@@ -60,12 +65,11 @@ def test_an_expression_keeps_the_rows_for_which_it_is_true(expression):
     assert (np.flatnonzero(holds(expression, COLUMNS.get, 4)) + 1).tolist() == ROWS[expression]
 
 
-@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
-def test_r_gives_the_expected_rows(tmp_path):
+def test_r_gives_the_expected_rows(tmp_path, r_with):
     """So the table above is not this parser's own opinion."""
     script = tmp_path / "rows.R"
     script.write_text(IN_R + "".join(f'cat(which({one}), "\\n")\n' for one in ROWS))
-    lines = subprocess.run(["Rscript", script], capture_output=True, text=True, check=True).stdout
+    lines = subprocess.run([r_with(), script], capture_output=True, text=True, check=True).stdout
     assert [list(map(int, line.split())) for line in lines.splitlines()] == list(ROWS.values())
 
 

@@ -81,6 +81,7 @@ def biotic(hauls):
             gear=gear,
             distance=miles,
             gearcondition=1 + (station == 2),
+            **({"fishingdepthcount": 3} if station == 2 else {}),
         )
         for station, serial, lon, gear, miles, samples in hauls
     )
@@ -346,6 +347,7 @@ def test_a_filter_upwards_removes_the_log_distances_that_it_empties(echo, densit
         ),
         ({"AcousticCategory": "1", "NewValue": "12", "Log": 1}, 15),
         ({"NASC": 100, "NewValue": 500}, 100),
+        ({"NASC": "function(NASC) NASC > 150", "NewValue": "function(NASC) {NASC * 2 + 4}"}, 153),
     ],
 )
 def test_translations_are_followed(echo, density, row, extra):
@@ -599,6 +601,15 @@ def test_variables_can_be_copied_and_redefined(swept, density):
     insert(swept, "Biotic", "BioticData", "CopyBiotic", name="Copy", **names)
     swept["Fish"]["functionInputs"]["StoxBioticData"] = "Biotic"
     assert density(swept)["Core"] == pytest.approx((800 + 150) / 3)
+
+
+def test_a_tow_is_shared_among_the_depths_that_were_fished(swept, density):
+    """The second haul fished at three depths, and the others do not say."""
+    insert(swept, "Fish", "StoxBioticData", "AddToStoxBiotic", {"BioticData": "Read"})
+    change(swept, "Extra", VariableNames="fishingdepthcount")
+    function = "CompensateEffectiveTowDistanceForFishingDepthCount"
+    insert(swept, "Fish", "StoxBioticData", function, name="Depths")
+    assert density(swept)["Core"] == pytest.approx((400 + 3 * 300) / 3)
 
 
 def test_two_spellings_of_a_species_are_summed(swept, density):
