@@ -35,10 +35,11 @@ def read_delimited(path: Path, raw: bytes, origin: Origin) -> Table:
     if hint := re.match(r'"?sep=([^"\n])"?\n', text):  # Excel's own first line
         separator, text = separator or hint[1], text[hint.end() - 1 :]
     head = text if len(text) <= _HEAD else text[: text.rfind("\n", 0, _HEAD) + 1]
-    separator = separator or _likely_separator(head)
+    separator = separator or _likely_separator(_with_plain_spaces(head))
     origin.remarks += [encoding, f"separated by {_SEPARATORS.get(separator, separator)}"]
     if len(text) > _HEAD and (table := _plain_numbers(path, encoding, text, separator, origin)):
         return table
+    text = _with_plain_spaces(text) if separator == " " else text
     rows = wanted(_split(text, separator, origin), origin)
     if separator == " ":
         rows = realigned(rows, text, origin)
@@ -51,6 +52,8 @@ def read_delimited(path: Path, raw: bytes, origin: Origin) -> Table:
     TABLE_CELLS.enforce(len(body) * len(header), "the table", origin.name)
     ragged = {} if origin.options.ragged == "keep" else find_ragged(body, len(header), separator)
     columns = [[row[n] if n < len(row) else "" for _, row in body] for n in range(len(header))]
+    while not layout.header and len(header) > 1 and not "".join(columns[-1]).strip():
+        header, columns = header[:-1], columns[:-1]  # each row ends with a separator
     cells = text_cells(header, columns, assume_point=separator in ", ")
     return Table(origin, cells, np.array([row[0] for row in body], int), ragged, len(header))
 
@@ -74,6 +77,11 @@ def text_cells(
         for name, column in zip(header, columns, strict=True)
         if name or "".join(column).strip()
     ]
+
+
+def _with_plain_spaces(text: str) -> str:
+    """A no-break space stays only between two digits, where it sets off thousands."""
+    return re.sub(r"(?<!\d)\xa0|\xa0(?!\d)", " ", text) if "\xa0" in text else text
 
 
 def _fields(text: str, separator: str, strict: bool = False) -> Iterator[Row]:

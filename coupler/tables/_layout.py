@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import re
 import statistics
 from collections.abc import Sequence
 
@@ -127,11 +129,22 @@ def _likely_header(rows: Sequence[Row]) -> int | None:
     if first == len(rows):
         return best
     cells = rows[first][1]
+    if _lists_years(cells) and (best is None or filled(cells) > merit(best)[1]):
+        return first
     if best is not None and (merit(best)[1] > 1 or filled(cells) == 1):
         return best
     # Headers may be numbers, such as years, but then the first of them is a word or is empty.
     is_above_names = lead == 1 and len(cells) + 1 == len(rows[-1][1])
     return first if is_text(cells[0]) or not cells[0].strip() or is_above_names else None
+
+
+def _lists_years(cells: Sequence[str]) -> bool:
+    """Whether a row has a word, and all of its numbers are years that follow each other."""
+    numbers = [cell.strip() for cell in cells if is_number(cell)]
+    if not all(re.fullmatch(r"(18|19|20|21)\d\d", cell) for cell in numbers):
+        return False
+    steps = {int(later) - int(earlier) for earlier, later in itertools.pairwise(numbers)}
+    return steps in ({1}, {-1}) and any(map(is_text, cells))
 
 
 def holds_units(cells: Sequence[str], below: Sequence[Row]) -> bool:

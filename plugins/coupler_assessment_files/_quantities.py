@@ -59,7 +59,7 @@ _BOUNDS = {
 }
 #: One letter is a bound only after these. HR is a harvest rate, and not a high R.
 _SHORT_BOUNDS = re.compile(r"(ssb|tsb|rec|fbar|catch)([lhu])")
-AGE_LABEL = re.compile(r"(?:age|alder|a|x)?(\d{1,2})(?:\+|plus)?")
+_AGE_LABEL = re.compile(r"(?:age|alder|a|x)?(\d{1,2})(?:\+|plus)?")
 _AGES = re.compile(r"(?i)(?:at[\W_]*)?(?:ages?[\W_]*)?\d+\s*[-–._:]\s*\d+\+?")
 _AGE = re.compile(r"(?i)(?:at[\W_]*)?age[\W_]*(\d{1,2})(?!\d)")
 _RECRUITS_AT = re.compile(r"(?i)^(r|re[ck]\w*)\s*\((\d)\)")
@@ -100,6 +100,18 @@ def bare_bound(name: str) -> str | None:
     """The bound in a header such as "Low" or R's "High.1", which names no quantity."""
     word = fold(name).rstrip("0123456789")
     return next((b for b, marks in _BOUNDS.items() if b and re.fullmatch(marks, word)), None)
+
+
+def folded_number(label: str) -> str:
+    """As `fold`, which alone would turn 1.0 into 10, and the ages 2-6 into 26."""
+    whole = re.sub(r"(?<=\d)[.,]0+(?!\d)", "", label)
+    return "" if re.search(r"\d[\W_]+\d", whole) else fold(whole)
+
+
+def age_of(label: str) -> int | None:
+    """The age that a header or the name of a row stands for, if it is one whole age."""
+    found = _AGE_LABEL.fullmatch(folded_number(label))
+    return int(found[1]) if found else None
 
 
 def row_meaning(written: str) -> Meaning:

@@ -13,7 +13,7 @@ from coupler.tables import Column, Table, fold
 from coupler_assessment_files._entries import Entry, Reading
 from coupler_assessment_files._flr import read_long_form
 from coupler_assessment_files._quantities import (
-    AGE_LABEL,
+    age_of,
     canonical,
     factor,
     row_meaning,
@@ -86,7 +86,7 @@ def _shaped(rows: Rows, reading: Reading) -> Iterator[tuple[int, Entry]]:
         return _long(rows, reading, names, values)
     if not holds and quantity_columns(table, reading, rows.labels):
         return read_summary(rows, reading)
-    ages = {int(m[1]): c for c in others if (m := AGE_LABEL.fullmatch(fold(c.name)))}
+    ages = any(age_of(column.name) is not None for column in others)
     holds = holds or (_named_by_file(reading) if ages else None)
     if holds is None:
         headers = ", ".join(column.label for column in others[:30])
@@ -140,10 +140,10 @@ def _across_ages(
 ) -> Iterator[tuple[int, Entry]]:
     reading.remarks.append(f"{quantity}, with a column for each age")
     for column in columns:
-        if age := AGE_LABEL.fullmatch(fold(column.name)):
+        if (age := age_of(column.name)) is not None:
             for n, entry in _cells(rows, column, quantity):
-                yield n, attrs.evolve(entry, age=int(age[1]))
-    others = [column.label for column in columns if not AGE_LABEL.fullmatch(fold(column.name))]
+                yield n, attrs.evolve(entry, age=age)
+    others = [column.label for column in columns if age_of(column.name) is None]
     reading.leave_out(rows.table.name, "column", others)
 
 

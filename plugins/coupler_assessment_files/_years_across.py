@@ -5,18 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from coupler.tables import Column, Table, fold
+from coupler.tables import Column, Table
 from coupler_assessment_files._entries import Entry, Reading
-from coupler_assessment_files._quantities import AGE_LABEL, meaning, row_meaning
+from coupler_assessment_files._quantities import age_of, folded_number, meaning, row_meaning
 from coupler_assessment_files._rows import AGE, AREA, SEASON, STOCK, YEAR
 
 _YEAR_HEADER = re.compile(r"(?:x|y|year)?((?:18|19|20|21)\d\d)")
-_TOTALS = re.compile(r"(?i)total|\bsum\b|mean|average|fbar|\ball\b")
+_TOTALS = re.compile(r"(?i)total|\bsum\b|mean|average|fbar|\ball\b|\d\s*[-–]\s*\d")
 
 
 def year_columns(table: Table) -> dict[int, Column]:
     """Nothing, unless the years run across the table."""
-    found = [(int(m[1]), c) for c in table.columns if (m := _YEAR_HEADER.fullmatch(fold(c.name)))]
+    found = [(year, column) for column in table.columns if (year := _year_of(column))]
     corner = table.find(*YEAR)  # a corner cell may name the header, and not its own column
     if not found or (corner and any(map(_YEAR_HEADER.fullmatch, corner.text(missing=True)))):
         return {}
@@ -28,7 +28,7 @@ def year_columns(table: Table) -> dict[int, Column]:
 
 def read_years_across(table: Table, holds: str | None, reading: Reading) -> Iterator[Entry]:
     reading.remarks.append("a column for each year")
-    others = [c for c in filter(None, [table.row_names, *table.columns]) if not _is_year(c)]
+    others = [c for c in filter(None, [table.row_names, *table.columns]) if not _year_of(c)]
     if season := table.find(*SEASON):
         remedy = "Give seasons in a table with a row for each year and season."
         raise season.error(None, "seasons cannot be read with years across.", remedy)
@@ -41,11 +41,12 @@ def read_years_across(table: Table, holds: str | None, reading: Reading) -> Iter
     cells = {role: column.text(missing=True).tolist() for role, column in labels.items()}
     stocks = cells.get("stock", [reading.stock] * len(table))
     chosen = reading.chosen_stocks(stocks) if "stock" in cells else stocks
-    ages = [AGE_LABEL.fullmatch(fold(cell)) for cell in cells.get("age", [""] * len(table))]
+    ages = [age_of(cell) for cell in cells.get("age", [""] * len(table))]
     kept = [n for n in range(len(table)) if stocks[n] in chosen]
     if "age" in cells and "quantity" not in cells:
-        reading.leave_out(table.name, "row", [f'"{cells["age"][n]}"' for n in kept if not ages[n]])
-        kept = [n for n in kept if ages[n]]
+        unread = [f'"{cells["age"][n]}"' for n in kept if ages[n] is None]
+        reading.leave_out(table.name, "row", unread)
+        kept = [n for n in kept if ages[n] is not None]
     meanings = {
         n: row_meaning(cells["quantity"][n] if "quantity" in cells else holds or "") for n in kept
     }
@@ -54,12 +55,13 @@ def read_years_across(table: Table, holds: str | None, reading: Reading) -> Iter
             meant, age = meanings[n], ages[n]
             unit = meant.unit or (cells["unit"][n] if "unit" in cells else "") or column.unit
             place = f"{table.name}, row {table.rows[n]}, column {column.label}"
-            quantity, at = reading.kind_of(meant.quantity, unit), int(age[1]) if age else meant.age
+            quantity, at = reading.kind_of(meant.quantity, unit), meant.age if age is None else age
             yield Entry(stocks[n], year, at, quantity, value, place, unit)
 
 
-def _is_year(column: Column) -> bool:
-    return bool(_YEAR_HEADER.fullmatch(fold(column.name)))
+def _year_of(column: Column) -> int | None:
+    found = _YEAR_HEADER.fullmatch(folded_number(column.name))
+    return int(found[1]) if found else None
 
 
 def _labels(table: Table, others: list[Column], holds: str | None) -> dict[str, Column]:
@@ -74,7 +76,7 @@ def _labels(table: Table, others: list[Column], holds: str | None) -> dict[str, 
     if others and others[0].header not in {column.header for column in labels.values()}:
         first = others[0]
         cells = [cell for cell in first.text(missing=True).tolist() if not _TOTALS.search(cell)]
-        if cells and all(AGE_LABEL.fullmatch(fold(cell)) for cell in cells):
+        if cells and all(age_of(cell) is not None for cell in cells):
             # Beside other labels, a column without a header is only R's numbering of the rows.
             if first.header or not labels:
                 labels.setdefault("age", first)

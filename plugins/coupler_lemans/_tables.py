@@ -34,6 +34,8 @@ def read_species(file: Path, options: TableOptions) -> Species:
     for row, name in enumerate(names):
         if fold(name) in map(fold, names[:row]):
             raise table.error(row, f"{name} is listed twice.", "Keep one row for each species.")
+        if fold(name) in ("total", "sum", "mean", "average"):
+            raise table.error(row, f'"{name}" is not a species.', "Remove this row.")
     species = Species(
         names,
         l_inf=_positive(table.column("Linf"), "cm"),

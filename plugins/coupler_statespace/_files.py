@@ -208,10 +208,11 @@ def _taf(paths: list[Path], named: Iterable[str]) -> Inputs | None:
 
 def _table(path: Path) -> Grid:
     table = read_table(path)
+    header = re.compile(r"(?i)(?:x|a|age)?[\W_]*(\d{1,2})(?:\.0+)?\W*")
     by_age = {
         int(found[1]): column
         for column in table.columns
-        if (found := re.fullmatch(r"(?i)(?:x|a|age)?[\W_]*(\d{1,2})\W*", column.header.strip()))
+        if (found := header.fullmatch(column.header.strip()))
     }
     if table.find("step", "season", "quarter"):
         cause = "the table is by season, and the state-space model is yearly."

@@ -204,3 +204,8 @@ def test_a_long_table_of_numbers_is_read_to_the_last_bit(tmp_path, separator):
         assert np.array_equal(table.column("lat").numbers(), values[:, 1])
         assert table.column("cell").text()[-1] == "007"
         assert table.rows[[0, -1]].tolist() == [3, 4002]
+
+
+def test_a_separator_at_the_end_of_each_row_adds_no_column_without_a_header(saved):
+    """A square matrix stays square."""
+    assert len(read_table(saved("0.1,0.2,\n0.3,0.4,\n")).columns) == 2

@@ -73,12 +73,27 @@ def test_what_is_not_lined_up_is_refused(read, text, message):
         '"","X1990","X1991"\n"0",0.7,0.8\n"1",0.5,0.45\n',
         "Natural mortality\nAge/Year;1990;1991\nAge 0;0,7;0,8\nAge 1;0,5;0,45\nMean;0,6;0,6\n",
         "YEAR   1990   1991\n   0   0.70   0.80\n   1   0.50   0.45\n",
+        "age,1990.0,1991.0\n0.0,0.7,0.8\n1.0,0.5,0.45\n",
+        ",1990,1991\n0,0.7,0.8\n1,0.5,0.45\n0-1,0.6,0.6\n",
+        "1991,1990,age\n0.8,0.7,0\n0.45,0.5,1\n",
+        "Cod,Mortality,\nage,1990,1991\n0,0.7,0.8\n1,0.5,0.45\n",
         "    1990 1991\n0   0.7  0.8\n1   0.5  0.45\n",
     ],
 )
 def test_years_may_run_across_and_ages_down(read, text):
     expected = {(1990, 0): 0.7, (1991, 0): 0.8, (1990, 1): 0.5, (1991, 1): 0.45}
     assert read(text, holds="m") == {("m", *key): value for key, value in expected.items()}
+
+
+def test_a_header_with_two_numbers_is_not_one_age(read):
+    """Without their punctuation, 1.0 would be age 10, and the mean of the ages 1-2 age 12."""
+    found = read("Year,1.0,2.0,1-2\n1990,0.2,0.4,0.3\n", holds="f")
+    assert found == {("f", 1990, 1): 0.2, ("f", 1990, 2): 0.4}
+
+
+def test_no_break_spaces_line_columns_up_as_spaces_do(read):
+    """Text that is copied from a web page has them."""
+    assert read(PRINTED.replace(" ", "\xa0")) == read(PRINTED)
 
 
 def test_years_across_need_a_quantity(read):

@@ -191,9 +191,9 @@ def test_the_may_survey_runs_the_papers_cases(tmp_path):
 
 
 @pytest.mark.slow
-def test_an_export_is_written_here_when_there_are_workers(cells, tmp_path, monkeypatch):
+def test_an_export_is_written_here_when_there_are_workers(cells, library, tmp_path, monkeypatch):
     """A worker has a working directory of its own, as one of a cluster has."""
-    distributed = pytest.importorskip("distributed")
+    distributed = library("distributed")
     config, plugins = cells
     export = {"use": "stox-export", "fish_species": 126417, "acoustic_category": "HER"}
     config["components"]["export"] = export | {"folder": "written"}

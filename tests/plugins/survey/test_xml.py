@@ -1,4 +1,7 @@
-"""StoX projects and their XML, on a project that a simulated survey writes."""
+"""StoX projects and their XML, on a project that a simulated survey writes.
+
+Its elements are those of icesAcoustic.xsd and icesBiotic.xsd, which come with RstoxData (data-raw).
+"""
 
 import json
 import re
