@@ -19,7 +19,7 @@ class PolygonReader:
     """Polygons, as a shapefile, GeoJSON or WKT."""
 
     def recognises(self, path: Path) -> bool:
-        if not path.is_file():
+        if not path.is_file() or path.name == "project.json":  # StoX stores its strata there
             return False
         if path.suffix.lower() == ".zip" and zipfile.is_zipfile(path):
             with zipfile.ZipFile(path) as archive:

@@ -11,6 +11,7 @@ from coupler_survey._estimation.component import SurveyEstimator
 from coupler_survey._estimation.contracts import SurveyEstimate
 from coupler_survey._files.components import StoxExport, StoxProject
 from coupler_survey._simulation.component import Survey
+from coupler_survey._stox.inspection import ProjectReader
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,6 +38,11 @@ def coupler_components() -> dict[str, type]:
         "stox-project": StoxProject,
         "stox-export": StoxExport,
     }
+
+
+@hookimpl
+def coupler_readers() -> dict[str, ProjectReader]:
+    return {"stox": ProjectReader()}
 
 
 @hookimpl

@@ -87,6 +87,21 @@ def _refuse_unknown(quantity: Step) -> None:
             step.cannot("its function is not known here")
 
 
+def roles_of_processes(chosen: ProjectSettings) -> dict[Process, str]:
+    """What is done with each process of the baseline, in words."""
+    with _estimate(chosen) as quantity:
+        needed = {quantity.process, *(step.process for step in _needed(quantity))}
+        processes = quantity.graph.project.processes
+
+    def role(process: Process) -> str:
+        if process not in needed:
+            return "not needed for the abundance"
+        is_known = process.function in FUNCTIONS or process is quantity.process
+        return "followed" if is_known else "cannot be followed"
+
+    return {process: role(process) for process in processes}
+
+
 def check_project(chosen: ProjectSettings) -> None:
     """Finds the faults that show without reading the XML."""
     with _estimate(chosen) as quantity:

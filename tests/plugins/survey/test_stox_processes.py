@@ -10,8 +10,10 @@ import warnings
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import coupler
+from coupler._cli import main
 from coupler_survey import StoxProject
 
 HERRING, SPRAT = "sild/161722/126417/NA", "brisling/161789/126425/NA"
@@ -471,6 +473,23 @@ def test_check_finds_an_unknown_process_without_the_xml(echo, write):
         write(echo).check()
     with pytest.raises(coupler.InputError, match='Did you mean "Extra"'):
         write(echo, ignore="Extre").check()
+
+
+def test_inspect_says_which_processes_are_followed(echo, write, tmp_path):
+    """It reads a folder or its project.json, and warns of what would stop a run."""
+
+    def inspected(path):
+        return json.loads(CliRunner().invoke(main, ["inspect", "--json", str(path)]).stdout)
+
+    echo["Other"] = process("ConvertStoxBiotic", {"StoxBioticData": "Fish"})
+    (found,) = inspected(write(echo).project)["files"]
+    assert [found[name] for name in ("strata", "transects", "hauls", "fish")] == [2, 4, 3, 7]
+    assert found["processes"]["Fish"] == "followed"
+    assert found["processes"]["Other"].startswith("not needed")
+    insert(echo, "Mean", "DensityData", "ScaleDensity")
+    found = inspected(write(echo).project / "process/project.json")
+    assert found["files"][0]["processes"]["Extra"] == "cannot be followed"
+    assert "ignore: [Extra]" in found["warnings"][0]
 
 
 def test_a_circle_of_processes_is_refused(echo, density):
