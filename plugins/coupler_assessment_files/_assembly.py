@@ -106,7 +106,8 @@ def assembled(
     if not has_ages(values):
         raise InputError(
             f"{stock} lacks numbers or F by age. It has {', '.join(values)}.",
-            'Add their files, as "files: {stock_n: n.txt, f: f.txt}".',
+            'Add their files, as "files: {stock_n: n.txt, f: f.txt}". '
+            'The config "stock-assessment" estimates them. "stock-skill" needs only yearly totals.',
             parameter="file",
         )
     grid = _complete_years(stock, values)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import attrs
@@ -14,6 +14,7 @@ from coupler.tables import TableOptions, fold, read_table, remembered
 from coupler_assessment_files._assembly import QUANTITIES, Values, assembled
 from coupler_assessment_files._entries import Entry, Reading
 from coupler_assessment_files._formats import is_model_file, is_r, lowestoft_kind, read_file
+from coupler_assessment_files._lowestoft import read_together
 from coupler_assessment_files._quantities import canonical
 from coupler_assessment_files._rows import SEASON
 from coupler_assessment_files._source import Source
@@ -68,23 +69,29 @@ class AgeFiles:
     def name(self) -> str:
         return (self.file or next(iter(self.files.values()))).name
 
-    def _sources(self) -> Iterator[Source]:
+    def _sources(self) -> Iterator[tuple[Source, list[Path]]]:
+        """Each with its files. A folder's Lowestoft files are one, since they add up to a catch."""
         held: dict[Path, str | None] = {}
+        grids: list[Path] = []
         if self.file and self.file.is_dir():
             for path in sorted(one for one in self.file.iterdir() if one.is_file()):
                 if (stem := fold(path.stem)) in _STEMS:
                     held[path] = _STEMS[stem]
-                elif re.fullmatch(r"\.(txt|dat)", path.suffix.lower()):
-                    held |= {path: None} if lowestoft_kind(Source(file=path)) == "grid" else {}
+                elif path.suffix.lower() in (".txt", ".dat") and path not in self.files.values():
+                    grids += [path] * (lowestoft_kind(Source(file=path)) == "grid")
+            held |= {self.file: None} if grids else {}
         elif self.file:
             held[self.file] = None
         held |= {path: canonical(name) for name, path in self.files.items()}
         if not held:
-            remedy = 'Name them as TAF does (natage.csv, fatage.csv), or list them in "files".'
+            remedy = (
+                'Name one file that has everything, or list the files in "files", or name them as '
+                "TAF does (natage.csv, fatage.csv)."
+            )
             raise InputError("the folder has no tables at age.", remedy, parameter="file")
         for path, holds in held.items():
             stocks = (self.stock,) if self.stock and is_r(path) else ()
-            yield Source(
+            source = Source(
                 file=path,
                 holds=holds,
                 stocks=stocks,
@@ -94,14 +101,15 @@ class AgeFiles:
                 assessment_year="latest",
                 table=self.table,
             )
+            yield source, grids if path.is_dir() else [path]
 
     def values(self) -> dict[str, Values]:
         """By stock. Files that hold one quantity each are taken to be of the same stock."""
         sources = list(self._sources())
         found: dict[str, Values] = defaultdict(lambda: defaultdict(dict))
-        for source in sources:
+        for source, paths in sources:
             assert source.file is not None
-            for season, entry in remembered(source.file, repr(source), lambda s=source: _read(s)):  # type: ignore[misc]
+            for season, entry in remembered(paths, repr(source), partial(_read, source, paths)):
                 is_named = len(sources) == 1 and entry.stock != source.file.stem
                 stock = entry.stock if is_named else self.stock or Path(self.name).stem
                 values, key = found[stock][entry.quantity], (entry.year, season, entry.age)
@@ -113,14 +121,18 @@ class AgeFiles:
                     remedy = f'Name the file to use, as "files: {{{entry.quantity}: FILE}}".'
                     raise InputError(cause, remedy, place=entry.place)
         if self.stock and found:
-            name = Reading(sources[0]).stock_named(self.stock, list(found))
+            name = Reading(sources[0][0]).stock_named(self.stock, list(found))
             return {name: found[name]}
         return found
 
 
-def _read(source: Source) -> list[tuple[int, Entry]]:
+def _read(source: Source, paths: list[Path]) -> list[tuple[int, Entry]]:
     """Each value, with the position of its season. A yearly value has the position -1."""
     assert source.file is not None
+    if source.file.is_dir():
+        reading = Reading(source)
+        read_together(paths, reading)
+        return [(-1, entry) for entry in reading.entries]
     seasons: list[int | None] = [None]
     if not is_r(source.file) and not is_model_file(source):
         column = read_table(source.file, source.table).find(*SEASON)

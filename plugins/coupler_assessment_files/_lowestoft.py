@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+
+import attrs
 
 from coupler import InputError, warn
 from coupler.tables import LowestoftFile, read_text
@@ -56,6 +58,16 @@ def kind_of(text: str) -> str | None:
 
 def read_lowestoft(path: Path, text: str, reading: Reading) -> None:
     add_with_catch(list(_entries(path, text, reading)), reading)
+
+
+def read_together(paths: Sequence[Path], reading: Reading) -> None:
+    """Read the files of one stock, which no index lists."""
+    entries = []
+    for path in paths:
+        alone = Reading(attrs.evolve(reading.source, file=path), reading.lenient)
+        own = _entries(path, read_text(path, reading.source.table.encoding), alone)
+        entries += [attrs.evolve(entry, stock=reading.stock) for entry in own]
+    add_with_catch(entries, reading)
 
 
 def _entries(path: Path, text: str, reading: Reading) -> Iterator[Entry]:

@@ -91,6 +91,20 @@ def test_lowestoft_files_are_read_with_numbers_and_f(data, tmp_path):
     assert series(results, "f").values == pytest.approx(0.3)
 
 
+def test_a_folder_of_sam_files_is_read_with_numbers_and_f(data, tmp_path):
+    """It has the weights of both the catch and the landings. SSB is that which SAM gives."""
+    folder = data / "sam/nscod"
+    states = pd.read_csv(folder / "expected-states.csv")
+    files = {"stock_n": tmp_path / "n.csv", "f": tmp_path / "f.csv"}
+    for state, path in zip(("logN", "logF"), files.values(), strict=True):
+        logs = states[states.state == state].pivot(index="year", columns="index", values="estimate")
+        np.exp(logs).set_axis(range(1, 7), axis=1).to_csv(path)
+    results = past(file=folder, files=files, f_ages=[2, 4])
+    published = pd.read_csv(folder / "expected-summary.csv").set_index("year").ssb
+    ours = series(results, "ssb")
+    assert ours.values == pytest.approx(published[ours.index].values, rel=1e-4)
+
+
 @pytest.mark.parametrize(("stock", "catch"), [("saiIC", 48_103), ("solKA", 351)])
 def test_a_wrong_unit_label_is_mended_with_a_warning(data, stock, catch):
     results = past(file=data / TEN, stock=stock)
