@@ -10,7 +10,7 @@ import numpy as np
 from coupler import Contents, InputError, Next, Phase, Promises, Random, note, parameter, warn
 from coupler_ages._fleets import Fleet, Harvest, harvested
 from coupler_ages._recruitment import ANY_YEAR, Recruitment, Recruits
-from coupler_ages._state import AgeState, FleetYear
+from coupler_ages._state import AgeState, FleetYear, YearClass
 from coupler_interfaces import (
     GRAMS_PER_TONNE,
     Array,
@@ -187,11 +187,11 @@ class AgeStructured:
         past: Past,
         random: Random,
         **ocean: Any,
-    ) -> tuple[Next[AgeState], StockSummary, FleetYear, CatchAtAge]:
+    ) -> tuple[Next[AgeState], StockSummary, FleetYear, CatchAtAge, YearClass | None]:
         fishing.require_even()
         assessment, is_future = past.assessment, now.year > past.last
         state = self._own_draw(state, now.year, past, random)
-        conditions = self.recruitment.conditions(**ocean)
+        conditions = past.recruits.conditions(random, **ocean)
         recruits = state.numbers[:, 0] * (conditions if is_future and state.age[0] == 0 else 1)
         if (observed := state.next_recruits) is not None:
             recruits = np.where(np.isnan(observed[:, 0]), recruits, observed[:, 0])
@@ -227,7 +227,8 @@ class AgeStructured:
             discards=np.maximum(year.tonnes - year.landings, 0),
         )
         after = self._next(state, now.year + 1, year, past, random)
-        return after, summary, by_fleet, _at_age(assessment, schedule, numbers, year)
+        spawned = YearClass(factor=conditions) if ocean else None
+        return after, summary, by_fleet, _at_age(assessment, schedule, numbers, year), spawned
 
     def _next(
         self, state: AgeState, year: int, fished: Harvest, past: Past, random: Random

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from coupler import InputError, Random, Years, note, parameter, warn
+from coupler_ages._drivers import Drift, Driver, Effects
 from coupler_interfaces import Array, Assessment, Environment, Survival, Transport, Year
 from coupler_methods import (
     Curve,
@@ -25,24 +26,6 @@ _MOST_SIGMAS = 3  # as in EqSim
 
 
 @attrs.frozen
-class Driver:
-    """The effect of an indicator: recruits are multiplied by exp(slope × (value - mean))."""
-
-    slope: float = parameter(help="Change in log recruits for each unit of the indicator")
-    mean: float = parameter(0.0, "The value of the indicator that has no effect")
-
-
-@attrs.frozen
-class Drift:
-    """The effect of larval drift: recruits are multiplied by (settlement / mean) ^ power."""
-
-    mean: float = parameter(
-        help="The usual share of larvae that settle alive, as a mean over cells", above=0
-    )
-    power: float = parameter(1.0, "1 makes recruits proportional to settlement", range=(0, None))
-
-
-@attrs.frozen
 class Recruitment:
     """How recruits are drawn."""
 
@@ -54,7 +37,9 @@ class Recruitment:
     )
     bootstrap: bool = parameter(True, "Whether each member has the fit to a resample of its own")
     noise: float = parameter(
-        1.0, "Factor on the log residuals. Lower it if drivers explain some", range=(0, None)
+        1.0,
+        "Factor on the log residuals. Lower it if a given effect explains some",
+        range=(0, None),
     )
     autocorrelation: float | None = parameter(
         None, "Of the log residuals; by default that of the fit", range=(-1, 1)
@@ -76,32 +61,17 @@ class Recruitment:
         name, span = assessment.area[0], f"the year classes {years[0]}-{years[-1]}"
         if self.curves == "resampled":
             note(f"Recruits of {name} are drawn from {span}, however low the stock falls.")
-            return Recruits(self, None, np.log(recruits))
+            logs = np.log(recruits)
+            return Recruits(self, None, logs, Effects.of(self.drivers, years, logs - logs.mean()))
         note(f"Recruits of {name} follow {' or '.join(self.curves)} curves, fitted to {span}.")
         for doubt in doubts_about_curves(ssb, recruits, self.curves):
             warn(doubt)
         lifelong = random.at(ANY_YEAR)
         resamples = _RESAMPLES * self.bootstrap
         fits = fit_recruitment(ssb, recruits, self.curves, resamples, lifelong.generator("pairs"))
-        return Recruits(self, fits, np.log(recruits))
-
-    def conditions(
-        self,
-        environment: Environment | None = None,
-        transport: Transport | None = None,
-        survival: Survival | None = None,
-    ) -> Array:
-        """The factor on the class that is spawned this year, by member."""
-        factor = np.ones(1)
-        for name, driver in self.drivers.items():
-            assert environment is not None
-            factor = factor * np.exp(driver.slope * (environment[name] - driver.mean))
-        if self.drift and transport:
-            alive = transport.transport * (1 if survival is None else survival.survival)
-            by_matrix = np.bincount(transport.matrix_of_pair, alive, len(transport.pairs))
-            settled = (transport.weight * by_matrix).sum(axis=1) / transport.cells
-            factor = factor * (settled / self.drift.mean) ** self.drift.power
-        return factor
+        expected = fit_recruitment(ssb, recruits, self.curves).expected(ssb)
+        effects = Effects.of(self.drivers, years, np.log(recruits / expected))
+        return Recruits(self, fits, np.log(recruits), effects)
 
 
 @attrs.frozen(eq=False)
@@ -111,6 +81,23 @@ class Recruits:
     settings: Recruitment
     fits: RecruitmentFits | None
     past_logs: Array
+    effects: Effects
+
+    def conditions(
+        self,
+        random: Random,
+        environment: Environment | None = None,
+        transport: Transport | None = None,
+        survival: Survival | None = None,
+    ) -> Array:
+        """The factor on the class that is spawned this year, by member."""
+        factor = np.ones(1)
+        if environment is not None:
+            normal = random.at(ANY_YEAR).normal("slopes", len(self.effects.names))
+            factor = self.effects.factor(environment, normal * self.settings.bootstrap)
+        if self.settings.drift and transport:
+            factor = factor * self.settings.drift.factor(transport, survival)
+        return factor
 
     def _own(self, random: Random) -> RecruitmentFits | None:
         fits = self.fits
@@ -130,7 +117,8 @@ class Recruits:
         """Recruits by member, and their standard normal noise, which was `before` a year ago."""
         from scipy.special import ndtr
 
-        own, logs, noise = self._own(random), self.past_logs, self.settings.noise
+        own, logs = self._own(random), self.past_logs
+        noise = self.settings.noise * self.effects.unexplained
         memory: Array | float = own.autocorrelation if own else lag_correlation(logs)
         if self.settings.autocorrelation is not None:
             memory = self.settings.autocorrelation

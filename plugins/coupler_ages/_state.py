@@ -77,3 +77,10 @@ class FleetYear(Contract):
     f: Array = variable("member fleet", "Its part of mean F", "year-1", range=(0, None))
     landings: Array = variable("member fleet", "Landings", "t", range=(0, None))
     discards: Array = variable("member fleet", "Discards", "t", range=(0, None))
+
+
+@contract
+class YearClass(Contract):
+    """What the drivers and the larval drift do to the class that is spawned in a year."""
+
+    factor: Array = variable("member", "Factor on its recruits", range=(0, None))

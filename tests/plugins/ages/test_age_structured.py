@@ -3,9 +3,11 @@
 import attrs
 import numpy as np
 import pytest
+from scipy import stats
 
 import coupler
 from coupler.testing import check_components
+from coupler_ages._drivers import Driver, Effects
 from coupler_interfaces import Assessment, CatchAtAge, StockSummary, Transport, Year
 
 AGES, YEARS = 4, 12
@@ -18,6 +20,7 @@ class Steady:
     youngest: int = 1
     seasons: int = 1
     variance: float = 0.0
+    log_recruits: tuple[float, ...] = (0.0,) * YEARS
 
     def step(self) -> Assessment:
         numbers = 1000 * np.exp(-0.5 * np.arange(AGES))
@@ -29,7 +32,7 @@ class Steady:
             age=self.youngest + np.arange(AGES),
             f_ages=[self.youngest + 1, self.youngest + 2],
             plus_group=True,
-            numbers=yearly * numbers,
+            numbers=numbers * np.exp(np.outer(self.log_recruits, np.arange(AGES) == 0)),
             f=0.3 * seasonal / self.seasons,
             m=0.2 * seasonal / self.seasons,
             stock_weight=1e6 * yearly,
@@ -138,6 +141,52 @@ def test_a_driver_acts_on_recruits(run):
     drivers = {"use": "driver-generator", "drivers": {"heat": {"mean": 10}}}
     years = run({"recruitment": recruitment}, drivers=drivers)
     assert [year.recruits.item() for year in years] == pytest.approx([1000] + [1000 / np.e] * 3)
+
+
+def test_a_drivers_slope_is_fitted_to_the_year_of_spawning(run, tmp_path):
+    """SciPy's regression gives the slope, its error and the noise that is left."""
+    generator = np.random.default_rng(1)
+    heat = generator.normal(8, 1, YEARS - 1)
+    logs = -0.5 * (heat - 8) + generator.normal(0, 0.1, YEARS - 1)
+    rows = [f"{1989 + n},{value}" for n, value in enumerate(heat)]
+    (tmp_path / "heat.csv").write_text("\n".join(["Year,heat", *rows]))
+    recruitment = {"curves": "resampled", "noise": 0}
+    years = run(
+        {"recruitment": recruitment | {"drivers": {"heat": {"history": tmp_path / "heat.csv"}}}},
+        {"log_recruits": [0.0, *logs.tolist()]},
+        {"main": {"years": "2001-2002", "members": 2000}},
+        drivers={"use": "driver-generator", "drivers": {"heat": {"mean": heat.mean().item() + 1}}},
+    )
+    slopes, line = np.log(years[1].recruits / years[0].recruits), stats.linregress(heat, logs)
+    assert slopes.mean() == pytest.approx(line.slope, abs=0.1 * line.stderr)
+    assert slopes.std() == pytest.approx(line.stderr, rel=0.06)
+    driver = {"heat": Driver(history=tmp_path / "heat.csv")}
+    left = Effects.of(driver, np.arange(1989, 2000), logs).unexplained
+    assert left**2 == pytest.approx((1 - line.rvalue**2) * 10 / 9)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [("1990,1\n1991,2", "covers 2 assessed year classes"), ("1990,1\n1990,2", "given twice")],
+)
+def test_a_history_that_cannot_give_a_slope_is_refused(run, tmp_path, rows, message):
+    (tmp_path / "heat.csv").write_text(f"year,heat\n{rows}\n")
+    recruitment = {"curves": "resampled", "drivers": {"heat": {"history": tmp_path / "heat.csv"}}}
+    drivers = {"use": "driver-generator", "drivers": {"heat": {"mean": 10}}}
+    with pytest.raises(coupler.InputError, match=message):
+        run({"recruitment": recruitment}, drivers=drivers)
+
+
+def test_landings_and_discards_in_a_folder_make_the_catch(tmp_path):
+    """One fish of 3 kg is landed for each fish of 1 kg that is discarded."""
+    files = {13: 100, 12: 0.3, 4: 2, 5: 0.2, 6: 1, 2: 10, 3: 3, 22: 10, 23: 1}
+    for code, value in files.items():
+        (tmp_path / f"file{code}.txt").write_text(f"title\n1 {code}\n2001 2003\n1 3\n3\n{value}\n")
+    assessment = {"use": "assessment-at-age", "file": tmp_path, "f_ages": [1, 2]}
+    results = coupler.run({"components": {"assessment": assessment}}, quiet=True)
+    found = results.recordings(Assessment)[0].last
+    assert found.catch_weight == pytest.approx(2000)
+    assert found.landed == pytest.approx(0.75)
 
 
 def test_the_loop_keeps_its_contracts(run):
