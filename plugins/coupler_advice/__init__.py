@@ -4,11 +4,21 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import attrs
+
 from coupler import Results, hookimpl
 from coupler_advice._options import CatchOptions, OptionTables
-from coupler_advice._points import EqSim, LongTerm, PointTables, ReferencePointsStudy
+from coupler_advice._points import (
+    EqSim,
+    LongTerm,
+    PointTables,
+    ReferencePointsStudy,
+    component_tables,
+)
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from coupler.report import Section
 
 COUPLER_API = 1
@@ -22,6 +32,15 @@ def coupler_components() -> dict[str, type]:
 @hookimpl
 def coupler_studies() -> dict[str, type]:
     return {"reference-points": ReferencePointsStudy, "catch-options": CatchOptions}
+
+
+@hookimpl
+def coupler_tables(results: Results) -> dict[str, pd.DataFrame]:
+    return {
+        f"{label}{name}": table
+        for label, tables in component_tables(results).items()
+        for name, table in attrs.asdict(tables, recurse=False).items()
+    }
 
 
 @hookimpl

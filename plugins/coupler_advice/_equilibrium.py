@@ -14,6 +14,7 @@ _MOST_SIGMAS = 3
 _KEPT_SHARE = 4  # the last quarter of the years is kept
 _SPAN = 0.2  # the share of the values of F that each local fit uses
 _POINTS = 1000
+_STRIDE = 7  # between the levels of F that bracket F_lim
 _VALUES_AT_ONCE = 80_000  # so that a block's arrays stay in the processor's cache
 
 
@@ -23,6 +24,9 @@ class Pool(NamedTuple):
     ssb: Array
     catch: Array
     landings: Array
+
+    def risk(self, b_lim: float) -> Array:
+        return np.asarray((self.ssb < b_lim).mean(axis=1))
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -71,14 +75,31 @@ class Futures:
             errors=errors / np.sqrt(1 - f_autocorrelation**2),
         )
 
-    def fished(self, f: Array, f_cv: float, trigger: float = 0) -> Pool:
+    def risk(self, f: Array, b_lim: float, f_cv: float, trigger: float = 0) -> Array:
+        """The share of years with SSB below B_lim, for each target F."""
+        return self.fished(f, f_cv, trigger, with_catch=False).risk(b_lim)
+
+    def f_lim(self, f: Array, b_lim: float) -> float:
+        """The F with a risk of 50% without errors. Only the levels near it are all simulated."""
+        coarse = np.unique([*range(0, len(f), _STRIDE), len(f) - 1])
+        risk = np.full(len(f), np.nan)
+        risk[coarse] = self.risk(f[coarse], b_lim, 0)
+        safe = coarse[risk[coarse] <= 0.5].max(initial=0)
+        if len(near := np.arange(safe + 1, min(safe + _STRIDE, len(f) - 1))):
+            risk[near] = self.risk(f[near], b_lim, 0)
+        tried = ~np.isnan(risk)
+        return f_at_risk(f[tried], risk[tried], 0.5)
+
+    def fished(self, f: Array, f_cv: float, trigger: float = 0, with_catch: bool = True) -> Pool:
         """Fish at each target F, which falls in a line to 0 below the trigger."""
         size = max(1, _VALUES_AT_ONCE // (len(f) * len(self.numbers)))
         blocks = [slice(start, start + size) for start in range(0, len(self.fits.a), size)]
-        pools = [self._block(f[:, None], f_cv, trigger, block) for block in blocks]
+        pools = [self._block(f[:, None], f_cv, trigger, block, with_catch) for block in blocks]
         return Pool(*(np.concatenate(one, axis=1) for one in zip(*pools, strict=True)))
 
-    def _block(self, target: Array, f_cv: float, trigger: float, own: slice) -> Pool:
+    def _block(
+        self, target: Array, f_cv: float, trigger: float, own: slice, with_catch: bool
+    ) -> Pool:
         fits, years = self.fits.take(np.arange(len(self.fits.a))[own]), len(self.biology)
         numbers = _by_replicate(np.tile(self.numbers, (len(target), len(fits.a), 1)))
         f, spawners = target + np.zeros(len(fits.a)), []
@@ -94,8 +115,10 @@ class Futures:
             spawners.append(
                 ssb if trigger and not is_fished_first else schedule.ssb(numbers, at_age)
             )
-            if year < years - years // _KEPT_SHARE:
+            is_kept = year >= years - years // _KEPT_SHARE
+            if not (is_kept and with_catch):
                 survivors = schedule.survivors(numbers, at_age)
+                kept += [(spawners[-1], f[:, :0], f[:, :0])] * is_kept
             else:
                 fished = schedule.fished(numbers, at_age)
                 tonnes, survivors = schedule.tonnes_caught(fished, at_age), fished.survivors
@@ -141,12 +164,13 @@ def peak(f: Array, yields: Array) -> tuple[float, float, float]:
 
 
 def f_at_risk(f: Array, risk: Array, level: float) -> float:
-    """The F at which the risk first passes a level. It is NaN if it never does."""
-    if not (above := risk > level).any():
+    """The highest F whose risk is within a level. It is 0 if there is none, and NaN beyond `f`.
+
+    The risk need not rise all the way: a Ricker curve can make an unfished stock swing low.
+    """
+    if not len(safe := np.flatnonzero(risk <= level)):
+        return 0.0
+    if safe[-1] == len(f) - 1:
         return np.nan
-    first = int(above.argmax())
-    return (
-        float(np.interp(level, risk[first - 1 : first + 1], f[first - 1 : first + 1]))
-        if first
-        else 0.0
-    )
+    pair = slice(safe[-1], safe[-1] + 2)
+    return float(np.interp(level, risk[pair], f[pair]))

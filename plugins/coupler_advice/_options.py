@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, Random, StudyTables, note, parameter, suggest
+from coupler import Experiment, InputError, Random, StudyTables, note, parameter, suggest, warn
 from coupler_advice._assessed import assessment_of, recorded, source_of_assessment
 from coupler_advice._points import PointTables
 from coupler_interfaces import Array, Assessment, ReferencePoints
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MAX_F = 5.0
+_RULE = "ICES advice rule"
 
 
 @attrs.frozen(eq=False)
@@ -146,9 +147,11 @@ class CatchOptions:
         source_of_assessment(experiment, self.assessment)
 
     def run(self, experiment: Experiment) -> None:
-        assessment, points = assessment_of(experiment, self.assessment), {}
+        assessment = assessment_of(experiment, self.assessment)
+        points: dict[str, float] = {}
         for kept in experiment.results.kept(PointTables).values():
-            points = dict(kept.reference_points[["name", "value"]].dropna().to_numpy().tolist())
+            own = kept.reference_points[kept.reference_points.area == assessment.area[0]]
+            points |= dict(own[["name", "value"]].dropna().to_numpy().tolist())
         for found in recorded(experiment, ReferencePoints):
             if found.area[0] == assessment.area[0]:
                 points = {str(k): v for k in found.name if (v := found.get(k)) is not None}
@@ -191,6 +194,7 @@ class CatchOptions:
             table.loc[row, "risk"] = (ssb_after(drawn, f) < points["b_lim"]).mean()
         if "b_lim" not in points:
             note('The catch options have no risks, since no B_lim is known. Give it in "points".')
+        _warn_if_below_limit(table, points)
         basis = self._basis(assessment, best, ssb_now, year)
         return OptionTables(table, pd.DataFrame(basis, columns=["name", "value", "basis"]))
 
@@ -249,8 +253,8 @@ class CatchOptions:
             (f"Catch ({year - 1}), t", best.catch, "Given" if is_given else "What that F takes"),
             (f"SSB ({year}), t", ssb, means),
             (
-                f"Recruits at age {assessment.age[0]}",
-                best.recruits.item(),
+                f"Recruits at age {assessment.age[0]}, thousands",
+                best.recruits.item() / 1000,
                 "Given" if self.recruits else f"Geometric mean of {first}-{last}",
             ),
         ]
@@ -268,15 +272,27 @@ _F_ROWS = {
 _SSB_ROWS = {"b_lim": "B_lim", "b_pa": "B_pa", "b_trigger": "B_trigger"}
 
 
+def _warn_if_below_limit(table: pd.DataFrame, points: Mapping[str, float]) -> None:
+    for row in table[table.basis == _RULE].itertuples():
+        if row.catch_t > 0 and row.ssb_t < points.get("b_lim", 0):
+            warn(
+                f"The advice rule leaves the SSB of {row.year + 1} below B_lim. ICES would then "
+                "advise the catch that brings SSB to B_lim, or no catch if none does."
+            )
+
+
 def _standard(
     points: Mapping[str, float], best: Start, ssb: float, year: int
 ) -> dict[str, CatchOption]:
     rows = {}
     target, trigger = points.get("f_target", points.get("f_msy")), points.get("b_trigger")
     if target is not None and trigger:
-        rows["ICES advice rule"] = CatchOption(f=target * min(1, ssb / trigger))
+        rows[_RULE] = CatchOption(f=target * min(1, ssb / trigger))
     rows["F = 0"] = CatchOption(f=0)
-    rows |= {basis: CatchOption(f=points[k]) for k, basis in _F_ROWS.items() if k in points}
+    named = {name: basis for name, basis in _F_ROWS.items() if name in points}
+    if points.get("f_target") == points.get("f_msy"):
+        named.pop("f_target", None)
+    rows |= {basis: CatchOption(f=points[name]) for name, basis in named.items()}
     rows[f"F = F({year - 1})"] = CatchOption(f=best.f)
     rows[f"Catch = catch({year - 1})"] = CatchOption(catch=best.catch)
     for name in [name for name in _SSB_ROWS if name in points]:

@@ -7,9 +7,19 @@ from typing import TYPE_CHECKING, Literal
 import attrs
 import numpy as np
 
-from coupler import Experiment, InputError, Random, StudyTables, Years, note, parameter, warn
+from coupler import (
+    Experiment,
+    InputError,
+    Random,
+    Results,
+    StudyTables,
+    Years,
+    note,
+    parameter,
+    warn,
+)
 from coupler_advice._assessed import assessment_of, source_of_assessment
-from coupler_advice._equilibrium import Futures, Pool, f_at_risk, peak
+from coupler_advice._equilibrium import Futures, f_at_risk, peak
 from coupler_interfaces import Array, Assessment, Contract, ReferencePoints, contract, variable
 from coupler_methods import (
     Curve,
@@ -69,6 +79,22 @@ class PointTables(StudyTables):
                 pairs | {"recruits": curves.recruits} | spread("fitted", curves.fitted, "")
             ),
         )
+
+
+def component_tables(results: Results) -> dict[str, PointTables]:
+    """The different results of the component `eqsim`, by what their files' names start with."""
+    found: dict[str, PointTables] = {}
+    seen: list[ReferencePoints] = []
+    for curves in results.recordings(LongTerm):
+        where = (curves.variant, curves.phase.name, curves.component)
+        for points in results.recordings(ReferencePoints):
+            is_same = (points.variant, points.phase.name, points.component) == where
+            if is_same and not any(map(points.last.equals, seen)):
+                is_first = not seen and not results.kept(PointTables)
+                label = "" if is_first else f"{curves.variant}_{curves.component}_"
+                found[label] = PointTables.of(points.last, curves.last)
+                seen.append(points.last)
+    return found
 
 
 @attrs.frozen
@@ -138,21 +164,26 @@ class Procedure:
         plain = futures.fished(f, self.f_cv)
         yields = np.quantile(getattr(plain, self.maximise), _QUANTILES, axis=1)
         biomass = np.quantile(plain.ssb, _QUANTILES, axis=1)
-        risk, with_rule = _risk(plain, b_lim), _risk(futures.fished(f, self.f_cv, trigger), b_lim)
+        risk, with_rule = plain.risk(b_lim), futures.risk(f, b_lim, self.f_cv, trigger)
         f_msy, lower, upper = peak(f, yields[1])
         f_p05_with_rule = f_at_risk(f, with_rule, 0.05)
-        f_lim = f_at_risk(f, _risk(futures.fished(f, 0), b_lim), 0.5)
         points |= {
             "f_msy": (f_msy, f"F with the highest median {self.maximise}, with errors in F"),
             "f_msy_lower": (lower, "The lowest F that gives 95% of MSY"),
             "f_msy_upper": (upper, "The highest F that gives 95% of MSY"),
             "f_p05": (f_at_risk(f, risk, 0.05), "5% chance of SSB below B_lim, without the rule"),
-            "f_p05_with_rule": (f_p05_with_rule, "The same with the advice rule. ICES's F_pa"),
+            "f_p05_with_rule": (
+                f_p05_with_rule,
+                "5% chance of SSB below B_lim, with the advice rule",
+            ),
             "f_p50": (f_at_risk(f, risk, 0.5), "50% chance of SSB below B_lim, with errors in F"),
-            "f_lim": (f_lim, "50% chance of SSB below B_lim, without errors in F"),
-            "f_target": (np.fmin(f_msy, f_p05_with_rule), "The lower of f_msy and f_p05_with_rule"),
-            "msy": (np.interp(f_msy, f, yields[1]), f"Median {self.maximise} at f_msy, in tonnes"),
-            "b_msy": (np.interp(f_msy, f, biomass[1]), "Median SSB at f_msy, in tonnes"),
+            "f_lim": (
+                futures.f_lim(f, b_lim),
+                "50% chance of SSB below B_lim, without errors in F",
+            ),
+            "f_target": (np.fmin(f_msy, f_p05_with_rule), "The lower of F_MSY and F_pa"),
+            "msy": (np.interp(f_msy, f, yields[1]), f"Median {self.maximise} at F_MSY"),
+            "b_msy": (np.interp(f_msy, f, biomass[1]), "Median SSB at F_MSY"),
         }
         self._say(assessment, points, f[-1], risk[0], ssb.max())
         values, bases = zip(*points.values(), strict=True)
@@ -189,7 +220,8 @@ class Procedure:
                     f"The {end} assessed SSB, since the segmented fit has no breakpoint",
                 )
                 warn(
-                    f'B_lim is only the {end} assessed SSB. If you have a better one, set "b_lim".'
+                    f"The data show no breakpoint, so the {end} assessed SSB is taken as B_lim. "
+                    'If the stock has an agreed B_lim, give it as "b_lim".'
                 )
         b_pa = b_lim[0] * np.exp(_Z_95 * self.ssb_sigma)
         return {
@@ -206,7 +238,7 @@ class Procedure:
         while highest < _HIGHEST_MAX_F:
             pool = scouts.fished(np.array([0.5, 0.95]) * highest, 0)
             halfway, last = np.median(getattr(pool, self.maximise), axis=1)
-            if _risk(pool, b_lim)[1] > 0.5 and last <= halfway:
+            if pool.risk(b_lim)[1] > 0.5 and last <= halfway:
                 break
             highest *= 2
         return highest
@@ -232,19 +264,16 @@ class Procedure:
         ]:
             warn(f'{", ".join(beyond)}: not found below F = {highest:g}. Try a higher "max_f".')
         if unfished_risk > 0.05:
+            closed = " No F is safe, so the advice rule gives no catch." * (not values["f_target"])
             warn(
-                f"Even without fishing, SSB is below B_lim in {unfished_risk:.0%} of the years. So "
-                "f_p05 and f_target are 0. Check B_lim and the stock-recruit curves."
+                f"Even without fishing, SSB is below B_lim in {unfished_risk:.0%} of the years."
+                f'{closed} Check "b_lim" and the stock-recruit "curves".'
             )
         if values["b_msy"] > 2 * largest_ssb:
             warn(
                 f"SSB at F_MSY is {values['b_msy'] / largest_ssb:.1f} times the highest that was "
                 "assessed, so F_MSY and MSY rest on the curves far outside the data."
             )
-
-
-def _risk(pool: Pool, b_lim: float) -> Array:
-    return np.asarray((pool.ssb < b_lim).mean(axis=1))
 
 
 @attrs.frozen

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
@@ -20,24 +22,34 @@ from coupler.report import (
     tonnes,
 )
 from coupler_advice._options import OptionTables
-from coupler_advice._points import LongTerm, PointTables
-from coupler_interfaces import ReferencePoints
+from coupler_advice._points import PointTables, component_tables
+
+_POINTS = {
+    "b_lim": "B_lim (t)",
+    "b_pa": "B_pa (t)",
+    "b_trigger": "MSY B_trigger (t)",
+    "f_msy": "F_MSY",
+    "f_msy_lower": "F_MSY lower",
+    "f_msy_upper": "F_MSY upper",
+    "f_p05": "F_p05 without the advice rule",
+    "f_p05_with_rule": "F_pa (F_p05 with the advice rule)",
+    "f_p50": "F_p50",
+    "f_lim": "F_lim",
+    "f_target": "Target F of the advice rule",
+    "msy": "MSY (t a year)",
+    "b_msy": "B_MSY (t)",
+}
 
 
 def sections(results: Results) -> list[Section]:
     found = study_sections(results, OptionTables, lambda tables: [_options(tables)])
     found += study_sections(results, PointTables, lambda tables: [_points(tables)])
-    seen: list[ReferencePoints] = []
-    for curves in results.recordings(LongTerm):
-        where = (curves.variant, curves.phase.name, curves.component)
-        for points in results.recordings(ReferencePoints):
-            is_same = (points.variant, points.phase.name, points.component) == where
-            if is_same and not any(map(points.last.equals, seen)):
-                is_first = not seen and not results.kept(PointTables)
-                label = "" if is_first else f"{curves.variant}_{curves.component}_"
-                found.append(_points(PointTables.of(points.last, curves.last), label))
-                seen.append(points.last)
-    return found
+    return found + [_points(tables, label) for label, tables in component_tables(results).items()]
+
+
+def _whole(tonnage: float) -> str:
+    """As on an advice sheet, but a tiny catch is not rounded to none."""
+    return f"{tonnage:,.0f}" if tonnage >= 100 else f"{tonnage:.3g}"
 
 
 def _f(value: float) -> str:
@@ -53,13 +65,12 @@ def _points(tables: PointTables, label: str = "") -> Section:
         f"with the advice rule, and F_lim is {_f(value.f_lim)}. B_lim is {tonnes(value.b_lim)} "
         f"({basis[0].lower()}{basis[1:]})."
     )
+    shown = pd.DataFrame(
+        {"Reference point": named.index.map(_POINTS), "Value": value, "Basis": named.basis}
+    )
     blocks: list[Block] = [
         Finding(finding),
-        Table(
-            f"{label}reference_points",
-            "F is per year, and biomass in tonnes.",
-            tables.reference_points,
-        ),
+        Table(f"{label}reference_points", "F is per year.", tables.reference_points, shown),
         _long_term(tables.long_term, value, label),
         _stock_recruit(tables.stock_recruit, value.b_lim, label),
     ]
@@ -109,30 +120,31 @@ def _stock_recruit(table: pd.DataFrame, b_lim: float, label: str) -> Figure:
 def _options(tables: OptionTables) -> Section:
     table = tables.catch_options
     year, first = table.year.iloc[0], table.iloc[0]
-    columns = {
-        "catch_t": (f"Catch {year} (t)", "{:,.0f}"),
-        "landings_t": ("Landings (t)", "{:,.0f}"),
-        "discards_t": ("Discards (t)", "{:,.0f}"),
-        "f": (f"F {year}", "{:.3f}"),
-        "ssb_t": (f"SSB {year + 1} (t)", "{:,.0f}"),
-        "ssb_change": ("SSB change", "{:+.0%}"),
-        "catch_change": ("Catch change", "{:+.0%}"),
-        "risk": ("Chance below B_lim", "{:.1%}"),
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {
+        "catch_t": (f"Catch {year} (t)", _whole),
+        "landings_t": ("Landings (t)", _whole),
+        "discards_t": ("Discards (t)", _whole),
+        "f": (f"F {year}", "{:.3f}".format),
+        "ssb_t": (f"SSB {year + 1} (t)", _whole),
+        "ssb_change": ("SSB change", "{:+.0%}".format),
+        "catch_change": ("Catch change", "{:+.0%}".format),
+        "risk": ("Chance below B_lim", "{:.1%}".format),
     }
-    if not table.discards_t.any():
+    if not (table.discards_t > 1e-3 * table.catch_t).any():
         del columns["landings_t"], columns["discards_t"]
     sheet = pd.DataFrame({"Basis": table.basis})
     for name, (header, form) in columns.items():
-        sheet[header] = ["" if np.isnan(one) else form.format(one) for one in table[name]]
+        sheet[header] = ["" if np.isnan(one) else form(one) for one in table[name]]
     if table.remark.fillna("").any():
         sheet["Remark"] = table.remark.fillna("")
     caption = (
-        f"Changes are from the SSB of {year} and the catch of {year - 1}. The chance is that of "
-        f"SSB in {year + 1}, if that catch is taken. catch_options.csv has these as numbers."
+        f"Changes are from the SSB of {year} and the catch of {year - 1}. The last number is the "
+        f"chance that SSB is below B_lim in {year + 1}, if that catch is taken."
     )
+    basis = {"name": "Quantity", "value": "Value", "basis": "Basis"}
     blocks: list[Block] = [
-        Table("catch_sheet", caption, sheet),
-        Table("catch_basis", "What the options rest on.", tables.catch_basis),
+        Table("catch_options", caption, table, sheet),
+        Table("catch_basis", "The assumptions behind the options.", tables.catch_basis, basis),
     ]
     if not np.isnan(first.f):
         risk = (

@@ -1,0 +1,40 @@
+"""What is read from the long-term curves of the EqSim procedure."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import coupler
+from coupler_advice._equilibrium import f_at_risk
+from coupler_advice._points import Procedure
+from coupler_assessment_files._at_age import AssessmentAtAge
+from coupler_methods import fit_recruitment, stock_and_recruits
+
+F = np.array([0, 0.1, 0.2, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("risk", "expected"),
+    [
+        ([0, 0.02, 0.08, 0.5], 0.15),
+        ([0.06, 0.03, 0.04, 0.08], 0.225),  # unfished, a Ricker stock swings
+        ([0.06, 0.07, 0.08, 0.5], 0),
+        ([0, 0, 0, 0.01], np.nan),
+    ],
+)
+def test_the_highest_safe_f_is_found(risk, expected):
+    assert f_at_risk(F, np.array(risk), 0.05) == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize("share", [0.2, 0.5, 1])
+def test_the_short_search_for_f_lim_gives_that_of_all_levels(share):
+    folder = Path(__file__).parents[2] / "swap/examples/at-age"
+    stock, generator = (
+        coupler.build(AssessmentAtAge, file=folder, f_ages=[2, 5]).step(),
+        np.random.default_rng(0),
+    )
+    fits = fit_recruitment(*stock_and_recruits(stock)[1:], ["segmented"], 10, generator)
+    futures, f = Procedure(years=40).futures(stock, fits, generator), np.linspace(0, 2, 40)
+    b_lim = share * stock.ssb.mean()
+    assert futures.f_lim(f, b_lim) == f_at_risk(f, futures.fished(f, 0).risk(b_lim), 0.5) > 0
