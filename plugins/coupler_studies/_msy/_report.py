@@ -26,6 +26,16 @@ from coupler_studies._tables import MsyTables
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_HEADINGS = {
+    "area": "Area",
+    "f_msy": "F at MSY (per year)",
+    "msy_t": "MSY (t a year)",
+    "harvest_rate": "Harvest rate",
+    "tsb_msy_t": "TSB at MSY (t)",
+    "ssb_msy_t": "SSB at MSY (t)",
+    "f_collapse": "F of collapse (per year)",
+}
+
 
 def section(results: Results, tables: MsyTables) -> Section:
     curves, points = tables.msy_curves, tables.msy_summary
@@ -51,7 +61,7 @@ def section(results: Results, tables: MsyTables) -> Section:
     blocks: list[Finding | Figure | Table] = [
         Finding(_finding(points.set_index("area"), areas)),
         Figure("msy_curves", caption, curves, figure),
-        Table("msy_summary", about, points),
+        Table("msy_summary", about, points, _HEADINGS),
     ]
     return Section("Maximum sustainable yield", blocks, order=5)
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from coupler.report import Block, Finding, Section, Table
+from coupler.report import Block, Finding, Section
 from coupler_methods import BASELINES
+from coupler_studies._skill._words import named, table_in_words
 from coupler_studies._tables import ForecastTables
 
 
@@ -44,20 +45,20 @@ def _outlook(forecasts: pd.DataFrame, outlook: pd.DataFrame) -> Section:
     ours = means[~means.variant.isin(BASELINES)].groupby(["quantity", "variant"], sort=False)
     blocks: list[Block] = [
         Finding(
-            f"At {_listed(own.lead, '{}')} years ahead, the log error of {quantity.upper()}"
+            f"At {_listed(own.lead, '{}')} years ahead, the log error of {named(quantity)}"
             f"{f' in {variant}' * (variant != 'base')} is {_listed(own.over_persistence)} times "
-            f"that of persistence. The calibrated 90% intervals hold "
-            f"{_listed(own.coverage, '{:.0%}')}."
+            f"that of persistence, which assumes no change. The calibrated 90% intervals hold "
+            f"{_listed(own.coverage, '{:.0%}')} of the outcomes."
         )
         for (quantity, variant), own in ours
     ]
     about = (
-        "The forecast from the last observed year. Its 90% interval, from q05 to q95, comes from "
-        "the same model's earlier errors."
+        "The forecast from the last observed year. Its 90% interval comes from the same model's "
+        "earlier errors. Biomass is in tonnes, unless the file holds an index."
     )
     blocks += [
-        Table("forecast_errors", "Mean absolute log errors, over all stocks and origins.", means),
-        Table("outlook", about, outlook),
+        table_in_words("forecast_errors", "Errors over all stocks and starting years.", means),
+        table_in_words("outlook", about, outlook),
     ]
     return Section("Calibrated forecasts", blocks, order=5)
 
@@ -66,20 +67,18 @@ def _replay(replay: pd.DataFrame) -> Section:
     means = _by_lead(replay, "start")
     ours = means[(means.variant == "base") & (means.quantity == replay.quantity.mode()[0])]
     then, now = (ours[ours.start == start] for start in ("of the day", "hindsight"))
+    verdict = "flatters" if then.log_error.mean() > now.log_error.mean() else "does not flatter"
     finding = (
-        f"Hindsight flatters: from the assessments of the day, the log error at "
-        f"{_listed(then.lead, '{}')} years is {_listed(then.log_error)}, against "
-        f"{_listed(now.log_error)} from the latest. That is {_listed(then.over_persistence)} times "
-        f"the error of persistence on the day, and the 90% intervals hold "
-        f"{_listed(then.coverage, '{:.0%}')}."
+        f"Hindsight {verdict} the forecasts. From the assessments of the day, the log error at "
+        f"{_listed(then.lead, '{}')} years ahead is {_listed(then.log_error)}. From the latest "
+        f"assessment it is {_listed(now.log_error)}. On the day, the error is "
+        f"{_listed(then.over_persistence)} times that of persistence, and the 90% intervals hold "
+        f"{_listed(then.coverage, '{:.0%}')} of the outcomes."
     )
     about = (
-        f"The same outcomes of {replay.area.nunique()} stocks, as the latest assessment has them. "
-        "Intervals of the day also allow for the revisions that had been seen by then. replay.csv "
-        "has each forecast."
+        f"Both starts are scored on the same outcomes of {replay.area.nunique()} stocks, as the "
+        "latest assessment has them. Intervals of the day also allow for the revisions that had "
+        "been seen by then. replay.csv has each forecast."
     )
-    is_worse = then.log_error.mean() > now.log_error.mean()
-    text = finding if is_worse else finding.replace("Hindsight flatters: from", "From")
-    return Section(
-        "Replay of past assessments", [Finding(text), Table("replay_errors", about, means)], order=7
-    )
+    blocks: list[Block] = [Finding(finding), table_in_words("replay_errors", about, means)]
+    return Section("Replay of past assessments", blocks, order=4)

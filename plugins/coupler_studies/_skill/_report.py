@@ -21,13 +21,13 @@ from coupler.report import (
 )
 from coupler_methods import BASELINES
 from coupler_studies._skill._honesty import honesty
+from coupler_studies._skill._words import NAMES, named, table_in_words
 from coupler_studies._tables import ForecastTables, SkillTables
 
 if TYPE_CHECKING:
     import matplotlib.figure
     from matplotlib.axes import Axes
 
-_NAMES = {"tsb": "TSB", "ssb": "SSB", "f": "F"}
 PERSISTENCE, MEAN = BASELINES
 _MOST_PANELS = 12
 _BASELINES = {PERSISTENCE: "--", MEAN: ":"}
@@ -52,7 +52,7 @@ def _hindcasts(scores: pd.DataFrame, series: pd.DataFrame) -> Section:
     quantity = scores.quantity.iloc[0]
     fair = scores[(scores.quantity == quantity) & (scores.rating != "trivial")]
     costs = [f"{_span(own.cf)} in {name}" for name, own in fair.groupby("variant", sort=False)]
-    name = _NAMES.get(quantity, quantity)
+    name = NAMES.get(quantity, quantity)
     finding = f"Every score of {name} is trivial, since it was assimilated."
     if costs:
         finding = (
@@ -60,15 +60,14 @@ def _hindcasts(scores: pd.DataFrame, series: pd.DataFrame) -> Section:
             f"below 2 good, but just guessing the mean scores {_span(fair.cf_of_mean)}."
         )
     about = (
-        "The cost function cf is the mean absolute error over the standard deviation of the "
-        "observations. A score is trivial where the model was given those observations. mean_ratio "
-        "is modelled over observed, and the last two costs are those of simple guesses."
+        "The cost is the mean absolute error, divided by the standard deviation of the "
+        "observations. A score is trivial where the model was given those observations."
     )
     caption = "Each variant beside the observations (points)."
     blocks: list[Finding | Figure | Table] = [
         Finding(finding),
         Figure("skill_series", caption, series, _series_figure(series)),
-        Table("skill", about, scores),
+        table_in_words("skill", about, scores),
     ]
     return Section("Skill", blocks, order=5)
 
@@ -104,7 +103,7 @@ def _forecasts(scores: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
                     else {"marker": "o"}
                 )
                 panel.plot(own.lead, own[measure], label=variant, **style)
-            title = _NAMES.get(quantity, quantity.capitalize())
+            title = named(quantity)
             panel.set(title=title, xlabel="Years ahead", ylabel=label, xticks=own.lead)
             panel.set_ylim(
                 0, 1.02 if measure == "coverage" else 1.1 * of_quantity[measure].max() or 1
@@ -124,7 +123,7 @@ def _forecasts(scores: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
         ),
         Figure("forecast_skill_by_lead", caption, means, figure),
         _outcomes(forecasts),
-        Table("forecast_skill", "By area. crps is in the quantity's own units.", scores),
+        table_in_words("forecast_skill", "Scores by area. CRPS has the quantity's unit.", scores),
     ]
     return Section("Forecast skill", blocks, order=6)
 
@@ -156,7 +155,7 @@ def _scale_axis(panel: Axes, quantity: str, area: str, largest: float) -> float:
     """Label a panel of a quantity by year, and give the divisor for its values."""
     fixed = {"recruits": (1e9, "billions"), "f": (1, "per year")}
     size, unit = fixed.get(quantity) or mass_unit(largest)
-    label = f"{_NAMES.get(quantity, quantity.capitalize())} ({unit})"
+    label = f"{named(quantity)} ({unit})"
     panel.set(title=area_title(area), xlabel="Year", ylabel=label)
     panel.locator_params(axis="x", integer=True, nbins=5)
     return size
@@ -164,7 +163,7 @@ def _scale_axis(panel: Axes, quantity: str, area: str, largest: float) -> float:
 
 def _verdict(means: pd.DataFrame, variant: str) -> str:
     overall = means.groupby("variant")[["mase", "coverage"]].mean()
-    quantity = _NAMES.get(means.quantity.iloc[0], means.quantity.iloc[0])
+    quantity = NAMES.get(means.quantity.iloc[0], means.quantity.iloc[0])
     whose = "" if variant == "base" else f" in {variant}"
     leads = f"1 to {means.lead.max()} years" if means.lead.max() > 1 else "one year"
     return (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from typing import Literal
 
 import attrs
 import numpy as np
@@ -39,7 +40,9 @@ class Series:
         known = origin + 1 - self.first_year
         if self.ages is None:
             return by_delay(self.biomass[:known], self.recruits[:known], self.f[:known], leads)
-        return by_age(self.ages.until(origin), leads) if known >= _FIRST_BY_AGE else None
+        if known < _FIRST_BY_AGE:
+            return None
+        return by_age(self.ages.until(origin), leads, self.quantity)
 
     def record(self, leads: int) -> TrackRecord:
         origins = range(self.first_year, self.last_year + 1)
@@ -59,6 +62,9 @@ class StockSkill:
     """
 
     leads: int = parameter(3, "Years ahead", range=(1, 10))
+    quantity: Literal["ssb", "tsb"] = parameter(
+        "ssb", "The biomass to forecast. A stock that lacks it gets the other"
+    )
     origins: Years | None = parameter(
         None, "The origins to score, or a count of the latest; by default all that can be"
     )
@@ -72,8 +78,9 @@ class StockSkill:
 
     def run(self, experiment: Experiment) -> None:
         stocks: dict[str, dict[int, Series]] = {}
-        for recording in experiment.trial().recordings(AssessmentArchive):
-            for vintage, series in _series(recording.last):
+        results = experiment.results if experiment.variants == ["base"] else experiment.trial()
+        for recording in results.recordings(AssessmentArchive):
+            for vintage, series in _series(recording.last, self.quantity):
                 stocks.setdefault(series.stock, {})[vintage] = series
         comparable = {name: _comparable(vintages) for name, vintages in stocks.items()}
         revisions = [row for vintages in comparable.values() for row in _revisions(vintages)]
@@ -102,8 +109,8 @@ class StockSkill:
             "delay-difference model. Each forecast keeps the last F and recent mean recruitment."
         )
         stand_in(
-            "Hindsight in the forecast test: forecasts use no year after their origin, but the "
-            "latest assessment did when it estimated the years before it."
+            "The forecast test has some hindsight. A forecast uses no year after its start, but "
+            "the latest assessment used later years when it estimated that start."
         )
         experiment.keep(forecast_tables(rows, outlook, replay))
 
@@ -118,12 +125,12 @@ def _named(names: list[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + " and more" * (len(names) > _MOST_NAMED)
 
 
-def _series(archive: AssessmentArchive) -> Iterator[tuple[int, Series]]:
+def _series(archive: AssessmentArchive, wanted: str) -> Iterator[tuple[int, Series]]:
     for number, (stock, vintage) in enumerate(zip(archive.stock, archive.vintage, strict=True)):
         own = archive.assessment == number
-        is_ssb = (archive.ssb[own] > 0).any()
-        biomass = (archive.ssb if is_ssb else archive.tsb)[own]
-        years = archive.year[own]
+        other = "tsb" if wanted == "ssb" else "ssb"
+        quantity = wanted if (getattr(archive, wanted)[own] > 0).any() else other
+        biomass, years = getattr(archive, quantity)[own], archive.year[own]
         # What an assessment shows after its own year is its forecast.
         known = years[(biomass > 0) & ((years <= vintage) | (vintage == 0))]
         span = np.arange(known.min(), known.max() + 1) if len(known) else years[:1]
@@ -131,8 +138,8 @@ def _series(archive: AssessmentArchive) -> Iterator[tuple[int, Series]]:
         inside = np.isin(years, span)
         given = np.array([biomass, archive.recruits[own], archive.f[own]])
         values[:, years[inside] - span[0]] = given[:, inside]
-        quantity, ages = "ssb" if is_ssb else "tsb", archive.at_age(number)
-        yield int(vintage), Series(str(stock), quantity, int(span[0]), *values, ages)  # type: ignore[call-arg]
+        (biomass, recruits, f), ages = values, archive.at_age(number)
+        yield int(vintage), Series(str(stock), quantity, int(span[0]), biomass, recruits, f, ages)
 
 
 def _logs(series: Series) -> dict[int, float]:

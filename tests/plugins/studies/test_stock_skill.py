@@ -79,7 +79,35 @@ def test_a_replay_starts_from_the_assessment_of_the_day(tmp_path):
     assert errors.to_dict() == pytest.approx({"of the day": np.log(1.5), "hindsight": 0}, abs=0.01)
     # Only the second knew of a revision, and that one was none.
     assert not replay.query("start == 'of the day'").covered.any()
+    assert any("2010 assessment of ling is left out" in note.text for note in results.notes)
+
+
+def test_a_folder_of_vintages_is_replayed_for_one_stock(tmp_path):
+    """The folder also has a table that describes the assessments, and has no years."""
+    latest = stock().assign(AssessmentYear=2010)
+    earlier = latest[latest.Year <= 2005].assign(AssessmentYear=2005)
+    table = pd.concat([earlier, latest, latest.assign(Stock="ling")])
+    table.to_csv(tmp_path / "series.csv", index=False)
+    table[["Stock", "AssessmentYear"]].drop_duplicates().to_csv(tmp_path / "about.csv", index=False)
+    changes = {"assessment.file": str(tmp_path), "assessment.stock": "Cod"}
+    replay = coupler.run("stock-skill", set=changes, quiet=True).table("replay")
+    assert set(zip(replay.area, replay.vintage, strict=True)) == {("cod", 2005)}
+
+
+def test_one_faulty_stock_does_not_stop_the_others(tmp_path):
+    results = skill(pd.concat([stock(), stock().assign(Stock="ling", F=-1)]), tmp_path / "a.csv")
+    assert set(results.table("forecasts").area) == {"cod"}
     assert any("ling is left out" in note.text for note in results.notes)
+
+
+def test_total_biomass_can_be_forecast_by_age():
+    example = Path(__file__).parents[2] / "swap/examples/at-age"
+    changes = {"assessment.file": str(example), "skill.quantity": "tsb"}
+    ours = coupler.run("stock-skill", set=changes, quiet=True).table("forecasts")
+    ssb = skill(None, example).table("forecasts")
+    assert set(ours.quantity) == {"tsb"}
+    assert (ours.observed > ssb.observed).all()
+    assert (ours.forecast > ssb.forecast).all()
 
 
 def test_any_model_can_have_calibrated_intervals(tmp_path):
