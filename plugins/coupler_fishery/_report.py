@@ -60,7 +60,11 @@ def sections(results: Results) -> list[Section]:
         "Changes are against the first variant that closes nothing."
     )
     table = pd.concat(tables, ignore_index=True)
-    return [Section("Closures", [*blocks, Table("closure", caption, table)], order=20)]
+    headings = {"variant": "Variant", "zone": "Zone", "tsb_t": "TSB (t)", "catch_t": "Catch (t)"}
+    headings |= {"tsb_change_percent": "Change in TSB (%)"}
+    headings |= {"catch_change_percent": "Change in catch (%)", "years": "Years"}
+    headings |= {"closure": "Closure", "closed_cells": "Closed cells"}
+    return [Section("Closures", [*blocks, Table("closure", caption, table, headings)], order=20)]
 
 
 def _closures(results: Results) -> tuple[list[Closed], list[str]]:

@@ -97,7 +97,10 @@ def _assumptions(table: pd.DataFrame) -> Section:
         "The shares by which a rule turns an estimate into a TAC, beside those of the stock model "
         "over the phase."
     )
-    return Section("What the rules assume", [Table("rule_assumptions", caption, table)], order=60)
+    shown = table.assign(setting=table["setting"].str.replace("_", " ").str.capitalize())
+    shown.columns = ["Variant", "Rule", "Share", "Area", "Assumed", "In the stock model"]
+    block = Table("rule_assumptions", caption, table, shown)
+    return Section("What the rules assume", [block], order=60)
 
 
 def _by_setting(tables: list[pd.DataFrame]) -> list[tuple[str, pd.DataFrame]]:

@@ -56,7 +56,7 @@ def misses(results: Results) -> Iterator[str]:
         reasons = errors + others
         text = (
             f'Under "{rule.component}"{where}, F is {low:.2f} to {high:.2f} times its target '
-            f"in nine cases of ten, and up to {np.abs(off).max():.0%} off, because "
+            f"in nine cases of ten. The largest miss is {np.abs(off).max():.0%}. This is because "
             f"{', and '.join(reasons)}."
         )
         if not errors:

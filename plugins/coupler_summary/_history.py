@@ -29,13 +29,17 @@ _QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 class History:
     """One component's run in one variant, with what was observed."""
 
-    def __init__(self, run: Sequence[Stretch], observed: pd.DataFrame, suffix: str) -> None:
+    def __init__(
+        self, run: Sequence[Stretch], observed: pd.DataFrame, suffix: str, is_assessed: bool = False
+    ) -> None:
+        """An assessed stock has a real past, and its SSB is that at spawning time."""
+        self.is_assessed = is_assessed
         self.run, self.observed, self.suffix = list(run), observed, suffix
         self.areas = areas_of(run)
         self.shown, self.remarks = list(run), ""
         first = run[0]
         is_spin_up = len(run) > 1 and not observed["year"].isin(first.years).any()
-        if is_spin_up and len(first.years) > 2 * _YEARS_OF_SPIN_UP:
+        if is_spin_up and not is_assessed and len(first.years) > 2 * _YEARS_OF_SPIN_UP:
             late = slice(-_YEARS_OF_SPIN_UP, None)
             values = {quantity: array[late] for quantity, array in first.values.items()}
             self.shown[0] = attrs.evolve(first, years=first.years[late], values=values)
@@ -75,7 +79,9 @@ class History:
         self._name_phases(axes[0])
         _legend(figure, axes)
         caption = f"Total (TSB) and spawning (SSB) biomass on 1 January.{self.remarks}"
-        if not self._has("ssb"):
+        if self.is_assessed:
+            caption = f"Total biomass (TSB) on 1 January, and SSB at spawning time.{self.remarks}"
+        elif not self._has("ssb"):
             caption = f"Total biomass (TSB) on 1 January.{self.remarks}"
         elif not self._has("tsb"):
             caption = f"Spawning biomass (SSB) on 1 January. The model has no TSB.{self.remarks}"

@@ -9,6 +9,7 @@ import numpy as np
 
 from coupler import Results
 from coupler.report import Block, Finding, Section, tonnes
+from coupler_interfaces import Assessment
 from coupler_summary._history import History
 from coupler_summary._horizon import horizon, is_ensemble
 from coupler_summary._observed import observations
@@ -43,7 +44,8 @@ def _sections(
         ]
         return Section(f"{title} ({about})" if about else title, named, order)
 
-    history = History(run, observations(results, variant), suffix)
+    assessed = {one.last.area[0] for one in results.recordings(Assessment, variant=variant)}
+    history = History(run, observations(results, variant), suffix, set(run[0].areas) <= assessed)
     blocks: list[Block] = [*_outlook(run[-1]), history.outlook()]
     blocks += [history.biomass(), history.fishery()]
     found = [section("The stock", blocks, 10, variant)]
