@@ -24,6 +24,7 @@ nav:
       - models/habitat.md
       - models/slam.md
       - models/spam.md
+      - models/life-cycle.md
       - models/assimilation.md
       - models/enkf.md
       - models/survey.md

@@ -39,6 +39,8 @@ class Contents(Generic[C_co]):
     names
         The quantities or indicators, or None if they are not known. A quantity by age is listed as
         "weight at age".
+    typical
+        The mean of the messages, if it is known before the run, as it is for a file.
     producer
         The component that gives the messages, in words. The core sets this and the rest.
     consumer
@@ -51,6 +53,7 @@ class Contents(Generic[C_co]):
 
     areas: tuple[str, ...] | None = attrs.field(default=None, converter=_labels)
     names: tuple[str, ...] | None = attrs.field(default=None, converter=_labels)
+    typical: C_co | None = attrs.field(default=None, kw_only=True)
     producer: str = attrs.field(default="its source", kw_only=True)
     consumer: str = attrs.field(default="", kw_only=True)
     contract: type[C_co] | None = attrs.field(default=None, kw_only=True)

@@ -4,8 +4,10 @@ from coupler_methods._ages import Fished, Schedule, assessment_errors, numbers_a
 from coupler_methods._areas import ByArea, by_area, check_by_area
 from coupler_methods._calibration import Bounds, Calibrated, calibrate, persistent_errors
 from coupler_methods._catch import Catch, SolvedF, f_for_catch, warn_of_shortfall
+from coupler_methods._closure import dominant, warn_of_collapse, warn_of_open_cycle
 from coupler_methods._community import by_name, check_stocks_fished, positions, stocks_fished
 from coupler_methods._fishing import UNEVEN_EFFORT, check_fishing
+from coupler_methods._movement import Movement, Routes
 from coupler_methods._multipliers import read_multipliers
 from coupler_methods._noise import Deviations, lognormal, persisting
 from coupler_methods._options import CatchOption, catch_options
@@ -33,7 +35,9 @@ __all__ = [
     "Deviations",
     "Fished",
     "Forecast",
+    "Movement",
     "RecruitmentFits",
+    "Routes",
     "Schedule",
     "SolvedF",
     "assessment_errors",
@@ -45,6 +49,7 @@ __all__ = [
     "check_by_area",
     "check_fishing",
     "check_stocks_fished",
+    "dominant",
     "doubts_about_curves",
     "expected_recruits",
     "f_for_catch",
@@ -61,5 +66,7 @@ __all__ = [
     "scores",
     "stock_and_recruits",
     "stocks_fished",
+    "warn_of_collapse",
+    "warn_of_open_cycle",
     "warn_of_shortfall",
 ]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import attrs
 import numpy as np
 
-from coupler import Files, InputError, Needed, note, parameter, suggest
+from coupler import Contents, Files, InputError, Needed, Promises, note, parameter, suggest
 from coupler.tables import TableOptions, read_table
 from coupler_interfaces import Array, ContractError, Habitat, Transport, Year, open_xarray
 
@@ -50,6 +50,10 @@ class TransportFile:
                     raise InputError(f"{year} comes twice.", "Keep one matrix a year.", place=path)
                 by_year[year] = self._transport(matrix, habitat, path)
         return _Matrices(by_year)
+
+    def contents(self, habitat: Habitat) -> Promises:
+        years = [one.matrix() for one in self.prepare(habitat).by_year.values()]
+        return {Transport: Contents(typical=Transport.from_matrix(sum(years) / len(years)))}
 
     def check(self, needed: Needed, habitat: Habitat) -> None:
         years = self.prepare(habitat).by_year

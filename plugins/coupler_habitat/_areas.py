@@ -11,6 +11,7 @@ import numpy as np
 from coupler import InputError, note, parameter, trait, warn
 from coupler.geography import Polygons, locate, read_polygons
 from coupler_habitat._cells import Cells
+from coupler_habitat._zones import Zone, zoned
 from coupler_interfaces import Array, Habitat
 
 if TYPE_CHECKING:
@@ -28,6 +29,16 @@ class WithAreas:
     )
     area_attribute: str | None = parameter(None, "The attribute that names the areas in their file")
     area_crs: str | None = parameter(None, "The areas' coordinate system, if their file has none")
+    zones: dict[str, Zone] = trait(
+        "Named grounds, each with its outline, roles and quality", default=attrs.Factory(dict)
+    )
+
+    def step(self) -> Habitat:
+        return zoned(self.habitat(), self.zones)
+
+    def habitat(self) -> Habitat:
+        """The cells, before `zones` gives them roles."""
+        raise NotImplementedError
 
     def outlines(self) -> dict[str, Any]:
         if self.areas is None:
@@ -50,9 +61,6 @@ class FromFile(WithAreas):
 
     def check(self) -> None:
         self.step()
-
-    def step(self) -> Habitat:
-        raise NotImplementedError
 
     def in_outlines(self, cells: Cells, points: tuple[Array, Array] | None = None) -> Habitat:
         """The habitat with each cell in the area that holds its centre, or its point."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -46,6 +46,8 @@ class Cells:
     height: Array
     cover: Array
     depth: Array
+    #: Further fields of `Habitat` by cell, such as roles. Under "zone" is each cell's zone by name.
+    uses: Mapping[str, Array] = attrs.Factory(dict)
 
     @classmethod
     def of(
@@ -63,10 +65,14 @@ class Cells:
             depth = -relief().mean_over(lon, lat, width, height)
             depth[depth <= 0] = np.nan
         fields = (lon, lat, width, height, cover, depth)
-        return cls(*(np.full(lon.shape, values, float) for values in fields))
+        x, y, wide, high, covered, deep = (np.full(lon.shape, one, float) for one in fields)
+        return cls(x, y, wide, high, covered, deep)
 
     def __getitem__(self, keep: Array) -> Cells:
-        return Cells(*(values[keep] for values in attrs.astuple(self, recurse=False)))
+        arrays = (self.lon, self.lat, self.width, self.height, self.cover, self.depth)
+        lon, lat, width, height, cover, depth = (values[keep] for values in arrays)
+        uses = {name: values[keep] for name, values in self.uses.items()}
+        return Cells(lon, lat, width, height, cover, depth, uses)
 
     @property
     def size(self) -> Array:
@@ -104,6 +110,11 @@ class Cells:
         """The habitat of these cells, given each one's `area`. Areas without cells are left out."""
         present = set(area.tolist())
         index = {name: n for n, name in enumerate(name for name in order if name in present)}
+        uses = dict(self.uses)
+        if "zone" in uses:
+            zones = {name: n for n, name in enumerate(dict.fromkeys(uses["zone"].tolist()))}
+            uses["zone_index"] = np.array([zones[name] for name in uses["zone"]])
+            uses["zone"] = np.array(list(zones))
         return Habitat(
             lon=self.lon,
             lat=self.lat,
@@ -114,6 +125,7 @@ class Cells:
             area_index=np.array([index[name] for name in area]),
             area=np.array(list(index)),
             depth=self.depth,
+            **uses,
         )
 
 

@@ -25,7 +25,7 @@ class HabitatMask(FromFile):
         None, "A variable of area numbers, used instead of the outlines; it may be the mask itself"
     )
 
-    def step(self) -> Habitat:
+    def habitat(self) -> Habitat:
         mask, about = read_map(self.file, self.variable, ("habitat", "mask", "cover"))
         is_numbered = about["name"] == self.area_variable
         cover = self._cover(mask.values > 0 if is_numbered else mask.values, about)

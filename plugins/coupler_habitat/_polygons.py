@@ -25,7 +25,7 @@ class HabitatPolygons(FromFile):
         0.05, "Least share of a cell that must be covered", above=0, range=(None, 1)
     )
 
-    def step(self) -> Habitat:
+    def habitat(self) -> Habitat:
         import shapely
 
         grounds = read_region(self.file, self.crs)

@@ -66,7 +66,7 @@ class HabitatProxy(WithAreas):
     def check(self) -> None:
         self.step()
 
-    def step(self) -> Habitat:
+    def habitat(self) -> Habitat:
         import shapely
 
         outlines = self.outlines()

@@ -46,6 +46,7 @@ def _section(recording: Recording[Habitat], number: int, which: str) -> Section:
             "depth_m": np.nan if habitat.depth is None else habitat.depth,
         }
     )
+    cells = cells.assign(**_uses(habitat))
     areas = cells.groupby("area").agg(
         cells=("cell", "size"), size_km2=("size_km2", "sum"), mean_depth_m=("depth_m", "mean")
     )
@@ -63,7 +64,53 @@ def _section(recording: Recording[Habitat], number: int, which: str) -> Section:
             areas.reindex(habitat.area).reset_index(names="area"),
         ),
     ]
+    if habitat.has_roles or habitat.zone is not None:
+        blocks.append(_zones(habitat, suffix))
     return Section(f"Habitat{which}", blocks, order=20)
+
+
+def _uses(habitat: Habitat) -> dict[str, Any]:
+    """The further columns that `habitat-table` reads, for a habitat that has them."""
+    names, index = habitat.zones
+    columns = {
+        "zone": None if habitat.zone is None else np.array(names)[index],
+        "roles": [_roles_of(habitat, n) for n in range(habitat.cells)]
+        if habitat.has_roles
+        else None,
+        "quality": habitat.quality,
+        "egg_production": habitat.egg_production,
+    }
+    return {name: values for name, values in columns.items() if values is not None}
+
+
+def _roles_of(habitat: Habitat, cells: Array | int) -> str:
+    return " and ".join(r for r in habitat.roles if habitat.serves(r)[cells].any()) or "none"
+
+
+def _zones(habitat: Habitat, suffix: str) -> Figure:
+    import pandas as pd
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Patch
+
+    names, index = habitat.zones
+    size = np.bincount(index, habitat.size)
+    table = pd.DataFrame(
+        {
+            "zone": names,
+            "roles": [_roles_of(habitat, index == n) for n in range(len(names))],
+            "cells": np.bincount(index),
+            "size_km2": size,
+            "mean_quality": np.bincount(index, habitat.room) / size,
+        }
+    )
+    figure, (axes,) = panels(height=4.4)
+    colours = [COLOURS[n % len(COLOURS)] for n in range(len(names))]
+    draw_cells(axes, habitat, index, cmap=ListedColormap(colours), clim=(-0.5, len(names) - 0.5))
+    if len(names) <= len(COLOURS):
+        labels = [f"{row.zone} ({row.roles})" for row in table.itertuples()]
+        keys = [Patch(color=colour) for colour in colours]
+        axes.legend(keys, labels, loc="upper left", bbox_to_anchor=(1.01, 1))
+    return Figure(f"habitat_zones{suffix}", "The zones, and what fish use them for.", table, figure)
 
 
 def _outlines(parameters: Mapping[str, Any]) -> dict[str, shapely.Geometry]:

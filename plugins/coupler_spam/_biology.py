@@ -9,6 +9,7 @@ import numpy as np
 
 from coupler import InputError, trait
 from coupler_interfaces import Array
+from coupler_methods import Movement
 
 DAYS_PER_YEAR = 365
 #: Predation falls with length to this power (West et al. 2001).
@@ -16,7 +17,7 @@ _LENGTH_MORTALITY_SCALING = 0.75
 
 
 @attrs.frozen
-class Biology:
+class Biology(Movement):
     """What SPAM knows of a species."""
 
     competition: float = trait("α: how much crowding slows growth", range=(0, None))

@@ -8,7 +8,18 @@ from typing import ClassVar, Literal, NamedTuple
 import attrs
 import numpy as np
 
-from coupler import History, InputError, Needed, Random, Years, parameter, stand_in, warn
+from coupler import (
+    Contents,
+    History,
+    InputError,
+    Needed,
+    Promises,
+    Random,
+    Years,
+    parameter,
+    stand_in,
+    warn,
+)
 from coupler_interfaces import Array, Period, Survival, Transport, Year
 
 
@@ -45,6 +56,9 @@ class ClimateSampler:
         if self.years and self.years.first is None:
             remedy = "Give the first and last year, such as 1990-2004."
             raise InputError(f"{self.years} is a count.", remedy, parameter="years")
+
+    def contents(self, transport: Contents[Transport]) -> Promises:
+        return {Transport: Contents(typical=transport.typical)}
 
     def check(self, transport: History[Transport], needed: Needed) -> None:
         if self.draw == "replay":

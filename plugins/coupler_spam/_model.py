@@ -22,9 +22,16 @@ from coupler_interfaces import (
     Transport,
     Year,
 )
-from coupler_methods import by_area, check_fishing, scaling_factor, warn_of_shortfall
+from coupler_methods import (
+    by_area,
+    check_fishing,
+    scaling_factor,
+    warn_of_collapse,
+    warn_of_shortfall,
+)
 from coupler_spam._biology import DAYS_PER_YEAR, Biology, by_age
 from coupler_spam._conditions import Luck, lognormal_by_area, with_observed
+from coupler_spam._roles import capacity_of, check_life_cycle
 from coupler_spam._year import Cells, Drift, Flows, advance
 
 #: Members are computed in blocks of about this many values, which stay in the processor's cache.
@@ -101,6 +108,7 @@ class Spam(Biology):
         self,
         habitat: Habitat,
         fishing: Contents[Fishing],
+        transport: Contents[Transport],
         observation: Contents[Observation] | None = None,
     ) -> None:
         if observation is not None:
@@ -120,6 +128,7 @@ class Spam(Biology):
         if self.migration and self.migration_distance == 0:
             remedy = "Set migration_distance, or turn migration off."
             raise InputError("migration is on, but fish move 0 km.", remedy, parameter="migration")
+        check_life_cycle(self.routes(habitat, self.oldest_age), transport.typical, self.migration)
 
     def prepare(self, habitat: Habitat) -> Cells:
         from scipy.sparse import csr_array
@@ -128,19 +137,20 @@ class Spam(Biology):
 
         room = np.full(habitat.cells, np.inf)
         if self.settlement_capacity is not None:
-            room = 1e6 * self.by_cell("settlement_capacity", habitat) * habitat.size
+            room = 1e6 * capacity_of(habitat, self.by_cell("settlement_capacity", habitat))
         migration = None
         if self.migration:
             migration = season_matrix(habitat, self.migration_distance, self.migration_days)
         return Cells(
             habitat,
-            self.by_cell("capacity", habitat) * habitat.size,
+            capacity_of(habitat, self.by_cell("capacity", habitat)),
             room,
             self.cell_mortality(habitat),
             by_age(self.maturity, self.oldest_age),
             self.larval_mortality(self.by_cell("predation_factor", habitat)),
             csr_array(np.eye(len(habitat.area))[:, habitat.area_index]),
             migration,
+            self.routes(habitat, self.oldest_age),
         )
 
     def start(self, cells: Cells) -> StockState:
@@ -179,6 +189,7 @@ class Spam(Biology):
             age=ages,
             weight_at_age=year.weight_at_age,
         )
+        warn_of_collapse(year.tsb.sum(axis=1), cells.capacity.sum(), "its capacity")
         if fishing.catch is not None:
             is_short = summary.catch < (1 - _ROUNDING) * fishing.catch_for(summary.area)
             warn_of_shortfall(is_short, summary.area.tolist(), self.max_f)

@@ -17,6 +17,7 @@ from coupler_spam import _lineage
 from coupler_spam._biology import by_age
 from coupler_spam._migration import season_matrix
 from coupler_spam._recorded import Recorded, recorded
+from coupler_spam._roles import capacity_of
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -93,11 +94,15 @@ def _sources_and_sinks(run: Recorded, suffix: str) -> list[Block]:
     if run.spawning is None:
         return []
     habitat, model, f = run.habitat, run.model, run.by_cell["f"].mean(axis=0)
+    if model.moves or model.spawning_migration:
+        return ["Sources and sinks are not mapped, since Eq. 4 holds only for fish that stay."]
     mortality = model.cell_mortality(habitat)
     offspring = _lineage.uncrowded_offspring(model, run.spawning[0].mean(axis=0))
+    offspring *= habitat.serves("spawning")[:, None]
     r = _lineage.recruits_per_recruit(_lineage.fished(mortality, f, model.selectivity), offspring)
     psi = _lineage.sustainable_f(mortality, offspring, model.max_f, model.selectivity)
     columns = {"f": f, "r_uncrowded": r, "psi": psi, "sink": psi == 0}
+    columns["receives_larvae"] = is_supplied = run.by_cell["recruits"].any(axis=0)
     table = _table(habitat, columns | _realised(run, mortality, run.spawning[1]))
 
     figure, (left, right) = panels(2, height=3.7)
@@ -118,7 +123,10 @@ def _sources_and_sinks(run: Recorded, suffix: str) -> list[Block]:
     text = f"{(psi == 0).sum()} of {habitat.cells} habitat cells are sinks, even unfished."
     if fished_down := ((psi > 0) & (f > psi)).sum():
         text += f" The mean F of {run.span} makes sinks of {fished_down} more."
-    finding = Finding(f"{text} A sink's fish do not replace themselves.")
+    text += " A sink's fish do not replace themselves."
+    if emptying := ((psi > 0) & ~is_supplied).sum():
+        text += f" No larvae settle in {emptying} of the other cells, so they cannot last either."
+    finding = Finding(text)
     return [finding, Figure(f"sources_and_sinks{suffix}", caption, table, figure)]
 
 
@@ -172,7 +180,7 @@ def _extinction(run: Recorded, suffix: str) -> list[Block]:
     if run.phase.members == 1:
         return []
     habitat, threshold = run.habitat, run.model.extinct_density
-    capacity = run.model.by_cell("capacity", habitat) * habitat.size
+    capacity = capacity_of(habitat, run.model.by_cell("capacity", habitat))
     density = (year.tsb / capacity for year in run.maps.values())
     risk = _lineage.extinction_risk(density, threshold)
     years = [period.year for period in run.maps]

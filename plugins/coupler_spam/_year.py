@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from coupler_interfaces import GRAMS_PER_TONNE, Array, Fishing, Habitat, Transport
+from coupler_spam import _roles
 from coupler_spam._biology import Biology, by_age
 from coupler_spam._catch import Fishable, catch_at, even_f, f_by_area
 from coupler_spam._conditions import Luck
@@ -27,6 +28,7 @@ class Cells(NamedTuple):
     larval_mortality: Array  # per day
     areas: csr_array  # a sparse matrix that sums cells into areas
     migration: csr_array | None  # the sparse matrix A, or None
+    routes: Routes
     is_observed_mortality: bool = False
 
 
@@ -84,7 +86,8 @@ def advance(
         return fish.grown(length, pace[..., None] * min(years, fish.adult_growth_period))
 
     fecundity = fish.fecundity(length, cells.maturity)
-    eggs = _over_ages(fecundity * numbers)
+    eggs = _roles.spawned(cells.routes, _over_ages(fecundity * numbers))
+    drift = drift._replace(arrival=drift.arrival * _roles.receives(cells.habitat))
     own, pace_adrift, egg_survival, uncrowded = _recruitment(
         fish, drift, eggs, density, luck.recruitment[:, cells.habitat.area_index], cells.room
     )
@@ -111,6 +114,7 @@ def advance(
             fish.grown(fish.larval_length, first_scope), length_after(fish.adult_growth_period)
         ),
     )
+    state = _roles.moved(fish, cells.routes, *state)
     in_season = fish.weight(length_after(fish.adult_growth_period / 2))
     mean_length, weight_at_age = _area_means(cells, numbers, length, in_season)
     return Flows(

@@ -23,7 +23,7 @@ from coupler_interfaces import (
     StockSummary,
     Year,
 )
-from coupler_methods import check_fishing, ratio, scaling_factor
+from coupler_methods import check_fishing, ratio, scaling_factor, warn_of_collapse
 
 #: Members are computed in blocks of about this many values, which stay in the processor's cache.
 _BLOCK_VALUES = 12_000
@@ -99,6 +99,7 @@ class Population(Biology):
                 [self.area],
                 now,
             )
+        warn_of_collapse(totals["own_recruits"], self.recruitment_a, "its highest recruitment")
         summary = StockSummary(
             area=np.array([self.area]),
             **{name: totals[f"first_{name}"][:, None] for name in ("tsb", "ssb", "mean_length")},
