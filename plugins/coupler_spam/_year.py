@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from coupler_interfaces import GRAMS_PER_TONNE, Array, Fishing, Habitat, Transport
+from coupler_methods import Routes
 from coupler_spam import _roles
 from coupler_spam._biology import Biology, by_age
 from coupler_spam._catch import Fishable, catch_at, even_f, f_by_area
