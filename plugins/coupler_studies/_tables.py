@@ -35,7 +35,7 @@ class ForecastTables(StudyTables):
 
     forecast_skill: pd.DataFrame
     forecasts: pd.DataFrame
-    outlook: pd.DataFrame | None = None
+    calibrated_forecast: pd.DataFrame | None = None
     replay: pd.DataFrame | None = None
 
 

@@ -22,4 +22,4 @@ print(f"1,000 fits, then 1,000 replicates x 200 years x 40 F: {time.process_time
 
 start = time.process_time()
 procedure.found(saithe, generator)
-print(f"All reference points, from three such simulations: {time.process_time() - start:.2f} s")
+print(f"All reference points, with the rule and F_lim: {time.process_time() - start:.2f} s")

@@ -229,3 +229,27 @@ def test_ten_stocks_beat_persistence_with_honest_intervals(data):
     assert forecasts.area.nunique() == 10
     assert (means.log_error["base"] / means.log_error["persistence"] <= [0.7, 0.7, 0.8]).all()
     assert means.covered["base"].between(0.82, 0.96).all()
+
+
+@pytest.mark.slow
+def test_real_vintages_are_replayed_from_their_own_last_ssb(data, tmp_path):
+    """Persistence of the day is each assessment's SSB in its own year, as the file has it."""
+    changes = {"assessment.file": str(data / "vintages"), "assessment.stock": "san.sa.1r"}
+    replay = coupler.run("stock-skill", tmp_path, set=changes, quiet=True).table("replay")
+    ours = replay.query("start == 'of the day' and variant == 'persistence' and lead == 1")
+    rows = pd.read_csv(data / "vintages/sag-series.csv").query("fishstock == 'san.sa.1r'")
+    ssb = rows.set_index(["AssessmentYear", "Year"]).SSB
+    assert ours.forecast.tolist() == [ssb[year, year] for year in range(2017, 2023)]
+    assert ours.observed.tolist() == [ssb[2023, year + 1] for year in range(2017, 2023)]
+
+
+@pytest.mark.slow
+def test_both_pelagic_models_meet_the_same_outcomes(data, tmp_path):
+    """Recruits and F beat persistence, which beats the competition model."""
+    fewer = {"members": 50, "competition.origins": "2005-2009"}
+    results = coupler.run("pelagic-skill", tmp_path, set=fewer, quiet=True)
+    ours, theirs = results.table("forecasts"), results.table("competition_forecasts")
+    late = ours[ours.origin >= 2005]
+    assert sorted(late.observed) == pytest.approx(sorted(theirs.observed))
+    errors = [one.groupby("variant").log_error.mean() for one in (ours, theirs)]
+    assert errors[0].base / errors[0].persistence < 1 < errors[1].base / errors[1].persistence

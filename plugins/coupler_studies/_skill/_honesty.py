@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import cycle
 
 import pandas as pd
 
-from coupler.report import Block, Finding, Section
+from coupler.report import COLOURS, Block, Figure, Finding, Section, panels
 from coupler_methods import BASELINES
-from coupler_studies._skill._words import named, table_in_words
+from coupler_studies._skill._words import MOST_PANELS, label_of, named, scale_axis, table_in_words
 from coupler_studies._tables import ForecastTables
+
+_YEARS_SHOWN = 20
 
 
 def honesty(tables: ForecastTables) -> Iterator[Section]:
-    if tables.outlook is not None:
-        yield _outlook(tables.forecasts, tables.outlook)
+    if tables.calibrated_forecast is not None:
+        yield _outlook(tables.forecasts, tables.calibrated_forecast)
     if tables.replay is not None:
         yield _replay(tables.replay)
 
@@ -48,7 +51,8 @@ def _outlook(forecasts: pd.DataFrame, outlook: pd.DataFrame) -> Section:
             f"At {_listed(own.lead, '{}')} years ahead, the log error of {named(quantity)}"
             f"{f' in {variant}' * (variant != 'base')} is {_listed(own.over_persistence)} times "
             f"that of persistence, which assumes no change. The calibrated 90% intervals hold "
-            f"{_listed(own.coverage, '{:.0%}')} of the outcomes."
+            f"{_listed(own.coverage, '{:.0%}')} of the outcomes.",
+            about_trust=True,
         )
         for (quantity, variant), own in ours
     ]
@@ -57,10 +61,33 @@ def _outlook(forecasts: pd.DataFrame, outlook: pd.DataFrame) -> Section:
         "earlier errors. Biomass is in tonnes, unless the file holds an index."
     )
     blocks += [
+        _ahead(forecasts, outlook),
         table_in_words("forecast_errors", "Errors over all stocks and starting years.", means),
-        table_in_words("outlook", about, outlook),
+        table_in_words("calibrated_forecast", about, outlook),
     ]
     return Section("Calibrated forecasts", blocks, order=5)
+
+
+def _ahead(forecasts: pd.DataFrame, outlook: pd.DataFrame) -> Figure:
+    groups = list(outlook.groupby(["quantity", "area"], sort=False))
+    drawn = groups[:MOST_PANELS]
+    figure, axes = panels(len(drawn), columns=min(len(drawn), 3), height=2.6)
+    for panel, ((quantity, area), ahead) in zip(axes, drawn, strict=True):
+        own = forecasts[(forecasts.quantity == quantity) & (forecasts.area == area)]
+        past = own.groupby(own.origin + own.lead)["observed"].first().tail(_YEARS_SHOWN)
+        size = scale_axis(panel, quantity, area, max([*past, *ahead.q95]))
+        panel.plot(past.index, past / size, "k.-", linewidth=1, label="Observed")
+        for (variant, one), colour in zip(ahead.groupby("variant", sort=False), cycle(COLOURS)):
+            low, high = one.q05 / size, one.q95 / size
+            panel.fill_between(one.year, low, high, color=colour, alpha=0.2, linewidth=0)
+            panel.plot(one.year, one.forecast / size, ".-", color=colour, label=label_of(variant))
+        panel.set_ylim(0)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=6)
+    caption = "The forecast from the last observed year, with its calibrated 90% interval."
+    caption += f" Only the first {MOST_PANELS} stocks or areas are drawn." * (
+        len(groups) > len(drawn)
+    )
+    return Figure("calibrated_forecast", caption, outlook, figure)
 
 
 def _replay(replay: pd.DataFrame) -> Section:
@@ -80,5 +107,8 @@ def _replay(replay: pd.DataFrame) -> Section:
         "latest assessment has them. Intervals of the day also allow for the revisions that had "
         "been seen by then. replay.csv has each forecast."
     )
-    blocks: list[Block] = [Finding(finding), table_in_words("replay_errors", about, means)]
+    blocks: list[Block] = [
+        Finding(finding, about_trust=True),
+        table_in_words("replay_errors", about, means),
+    ]
     return Section("Replay of past assessments", blocks, order=4)

@@ -14,22 +14,25 @@ from coupler.report import (
     Finding,
     Section,
     Table,
-    area_title,
-    mass_unit,
     panels,
     study_sections,
 )
 from coupler_methods import BASELINES
 from coupler_studies._skill._honesty import honesty
-from coupler_studies._skill._words import NAMES, named, table_in_words
+from coupler_studies._skill._words import (
+    MOST_PANELS,
+    NAMES,
+    label_of,
+    named,
+    scale_axis,
+    table_in_words,
+)
 from coupler_studies._tables import ForecastTables, SkillTables
 
 if TYPE_CHECKING:
     import matplotlib.figure
-    from matplotlib.axes import Axes
 
 PERSISTENCE, MEAN = BASELINES
-_MOST_PANELS = 12
 _BASELINES = {PERSISTENCE: "--", MEAN: ":"}
 
 
@@ -39,7 +42,7 @@ def sections(results: Results) -> list[Section]:
         *study_sections(
             results,
             ForecastTables,
-            lambda t: [_forecasts(t.forecast_skill, t.forecasts), *honesty(t)],
+            lambda t: [_forecasts(t), *honesty(t)],
         ),
     ]
 
@@ -76,16 +79,17 @@ def _series_figure(series: pd.DataFrame) -> matplotlib.figure.Figure:
     groups = series.groupby(["quantity", "area"], sort=False)
     figure, axes = panels(groups.ngroups, columns=min(series.area.nunique(), 3), height=2.6)
     for panel, ((quantity, area), pairs) in zip(axes, groups, strict=True):
-        size = _scale_axis(panel, quantity, area, pairs[["modelled", "observed"]].max(axis=None))
+        size = scale_axis(panel, quantity, area, pairs[["modelled", "observed"]].max(axis=None))
         for variant, own in pairs.groupby("variant", sort=False):
-            panel.plot(own.year, own.modelled / size, label=variant, linewidth=1)
+            panel.plot(own.year, own.modelled / size, label=label_of(variant), linewidth=1)
         panel.plot(pairs.year, pairs.observed / size, "k.")
         panel.set_ylim(0)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=6)
     return figure
 
 
-def _forecasts(scores: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
+def _forecasts(tables: ForecastTables) -> Section:
+    scores, forecasts = tables.forecast_skill, tables.forecasts
     measures = {
         "mase": "MASE",
         "scaled_crps": "Scaled CRPS",
@@ -102,7 +106,7 @@ def _forecasts(scores: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
                     if variant in _BASELINES
                     else {"marker": "o"}
                 )
-                panel.plot(own.lead, own[measure], label=variant, **style)
+                panel.plot(own.lead, own[measure], label=label_of(variant), **style)
             title = named(quantity)
             panel.set(title=title, xlabel="Years ahead", ylabel=label, xticks=own.lead)
             panel.set_ylim(
@@ -117,7 +121,7 @@ def _forecasts(scores: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
     first = means[means.quantity == means.quantity.iloc[0]]
     blocks: list[Finding | Figure | Table] = [
         *(
-            Finding(_verdict(first, name))
+            Finding(_verdict(first, name), about_trust=tables.calibrated_forecast is None)
             for name in first.variant.unique()
             if name not in _BASELINES
         ),
@@ -131,34 +135,25 @@ def _forecasts(scores: pd.DataFrame, forecasts: pd.DataFrame) -> Section:
 def _outcomes(forecasts: pd.DataFrame) -> Figure:
     lead, quantity = min(forecasts.lead.max(), 2), forecasts.quantity.iloc[0]
     shown = forecasts[(forecasts.lead == lead) & (forecasts.quantity == quantity)]
-    is_cut = shown.area.nunique() > _MOST_PANELS
-    shown = shown[shown.area.isin(shown.area.unique()[:_MOST_PANELS])]
+    is_cut = shown.area.nunique() > MOST_PANELS
+    shown = shown[shown.area.isin(shown.area.unique()[:MOST_PANELS])]
     groups = shown[~shown.variant.isin(_BASELINES)].groupby("area", sort=False)
     figure, axes = panels(groups.ngroups, columns=3, height=2.8)
     for panel, (area, of_area) in zip(axes, groups, strict=True):
-        size = _scale_axis(panel, quantity, area, of_area.q95.max())
+        size = scale_axis(panel, quantity, area, of_area.q95.max())
         for (variant, own), colour in zip(of_area.groupby("variant", sort=False), cycle(COLOURS)):
             years = own.origin + lead
             panel.fill_between(
                 years, own.q05 / size, own.q95 / size, color=colour, alpha=0.15, lw=0
             )
-            panel.plot(years, own.forecast / size, ".-", color=colour, label=variant)
+            panel.plot(years, own.forecast / size, ".-", color=colour, label=label_of(variant))
         panel.plot(of_area.origin + lead, of_area.observed / size, "k.")
         panel.set_ylim(0)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=6)
-    caption = f"Forecasts at a lead of {lead}, as median and 90% interval, and what was observed."
-    caption += f" Only the first {_MOST_PANELS} stocks or areas are drawn." * is_cut
+    ahead = "one year" if lead == 1 else "two years"
+    caption = f"Forecasts {ahead} ahead with their 90% intervals. Black points are the outcomes."
+    caption += f" Only the first {MOST_PANELS} stocks or areas are drawn." * is_cut
     return Figure("forecasts", caption, forecasts, figure)
-
-
-def _scale_axis(panel: Axes, quantity: str, area: str, largest: float) -> float:
-    """Label a panel of a quantity by year, and give the divisor for its values."""
-    fixed = {"recruits": (1e9, "billions"), "f": (1, "per year")}
-    size, unit = fixed.get(quantity) or mass_unit(largest)
-    label = f"{named(quantity)} ({unit})"
-    panel.set(title=area_title(area), xlabel="Year", ylabel=label)
-    panel.locator_params(axis="x", integer=True, nbins=5)
-    return size
 
 
 def _verdict(means: pd.DataFrame, variant: str) -> str:

@@ -105,8 +105,9 @@ class StockSkill:
             )
         aged = sum(stocks[str(name)][max(stocks[str(name)])].ages is not None for name in scored)
         note(
-            f"Of {len(scored)} stocks, {aged} are projected by age, and the others by a "
-            "delay-difference model. Each forecast keeps the last F and recent mean recruitment."
+            f"Stocks that are projected by age: {aged}. Stocks that have only yearly totals, and "
+            f"get a delay-difference model: {len(scored) - aged}. Each forecast keeps the last F "
+            "and recent mean recruitment."
         )
         stand_in(
             "The forecast test has some hindsight. A forecast uses no year after its start, but "

@@ -1,11 +1,17 @@
-"""The words in which the report shows tables of scores."""
+"""The words in which the report shows scores and forecasts."""
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
-from coupler.report import Table
+from coupler.report import Table, area_title, mass_unit
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_PANELS = 12
 NAMES = {"tsb": "TSB", "ssb": "SSB", "f": "F"}
 _FORECASTS = {"base": "This model", "persistence": "Persistence", "mean": "Past mean"}
 _STARTS = {"of the day": "The assessment of the day", "hindsight": "The latest assessment"}
@@ -38,6 +44,20 @@ _HEADINGS = {
 
 def named(quantity: str) -> str:
     return NAMES.get(quantity, quantity.capitalize())
+
+
+def label_of(variant: str) -> str:
+    return _FORECASTS.get(variant, variant)
+
+
+def scale_axis(panel: Axes, quantity: str, area: str, largest: float) -> float:
+    """Label a panel of a quantity by year, and give the divisor for its values."""
+    fixed = {"recruits": (1e9, "billions"), "f": (1, "per year")}
+    size, unit = fixed.get(quantity) or mass_unit(largest)
+    label = f"{named(quantity)} ({unit})"
+    panel.set(title=area_title(area), xlabel="Year", ylabel=label)
+    panel.locator_params(axis="x", integer=True, nbins=5)
+    return size
 
 
 def table_in_words(name: str, caption: str, data: pd.DataFrame) -> Table:

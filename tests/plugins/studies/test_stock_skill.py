@@ -127,6 +127,6 @@ def test_any_model_can_have_calibrated_intervals(tmp_path):
     config = {"components": components | {"fishery": {"use": "fixed-f", "f": 0}}, "phases": phases}
     results = coupler.run(config | {"studies": {"study": study}}, quiet=True)
     assert results.table("forecasts").query("variant == 'base'").covered.tolist() == [True, True]
-    (outlook,) = results.table("outlook").itertuples()
+    (outlook,) = results.table("calibrated_forecast").itertuples()
     assert (outlook.year, outlook.forecast) == (2011, pytest.approx(1000))
     assert outlook.q95 == pytest.approx(1000 * 1.5**1.8595, rel=0.002)  # t with 8 degrees
