@@ -10,6 +10,7 @@ nav:
   - Using it: [configs.md, results.md, limits.md, upgrading.md]
   - How to:
       - how-to/ocean.md
+      - how-to/advice.md
       - how-to/assessment.md
       - how-to/calibration.md
       - how-to/studies.md
@@ -29,6 +30,7 @@ nav:
       - models/enkf.md
       - models/survey.md
       - models/stox.md
+      - models/age-structured.md
       - models/harvest-rules.md
       - models/closed-loop.md
       - models/state-space.md
