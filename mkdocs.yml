@@ -48,4 +48,6 @@ nav:
       - reference/outputs.md
       - reference/hooks.md
       - reference/python.md
+      - glossary.md
+      - references.md
   - About: [validation.md, performance.md, architecture.md, drift-kernel.md]
