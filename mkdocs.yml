@@ -20,6 +20,8 @@ nav:
       - how-to/stock-model.md
       - how-to/offline.md
       - how-to/cluster.md
+      - how-to/r.md
+      - how-to/python.md
   - Models:
       - models/north-sea.md
       - models/habitat.md

@@ -6,7 +6,7 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
 import attrs
 
@@ -14,12 +14,14 @@ from coupler._component.ports import Phase
 from coupler._errors import InputError, RunError, suggest
 from coupler._names import BASE
 from coupler._notes import Note
+from coupler._shelf import Shelf
 from coupler._store.atomic import read_json
 from coupler._store.outcome import Outcome, opened
 from coupler.tables._formulas import restored
 from coupler_interfaces import Contract, Period
 
 if TYPE_CHECKING:
+    import matplotlib.figure
     import pandas as pd
     import xarray as xr
 
@@ -118,11 +120,19 @@ class StudyTables:
 T = TypeVar("T", bound=StudyTables)
 
 
+class Presenter(Protocol):
+    def figures(self, results: Results) -> dict[str, matplotlib.figure.Figure]: ...
+
+    def html(self, results: Results) -> str: ...
+
+
 class Results(Mapping[str, "xr.Dataset"]):
     """A finished run. `results["forecast/stock.stock_summary"]` is an xarray dataset.
 
     Names are those of the files in the run folder, without `.nc`.
     """
+
+    _presenter: ClassVar[Presenter]  # set by the layer that knows the plugins
 
     def __init__(
         self,
@@ -133,6 +143,7 @@ class Results(Mapping[str, "xr.Dataset"]):
         self._runs = runs  # each variant's phases, with the variant under which each is filed
         self._about = about or {}
         self._tables: dict[str, pd.DataFrame] = {}
+        self._registry: Any = None  # with the run's own plugins, if this process ran it
         self._late_notes: Iterable[Note] = ()  # those of tables and report sections
         self._installed: Mapping[str, type] = {}  # components, for folders that name no classes
         #: The run folder, or None for results that are only in memory.
@@ -290,7 +301,7 @@ class Results(Mapping[str, "xr.Dataset"]):
         Returns
         -------
         pandas.DataFrame or None
-            None if the run has no table of that name.
+            None if the run has no table of that name. `tables[name]` raises an error instead.
         """
         import pandas as pd
 
@@ -306,6 +317,35 @@ class Results(Mapping[str, "xr.Dataset"]):
         for column in table.select_dtypes(exclude=["number", "bool"]):
             table[column] = table[column].map(restored)
         return table.rename(columns=restored)
+
+    @property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """The tables by name, such as `results.tables["stock"]`. A wrong name raises `KeyError`."""
+        stored = self.folder.glob("tables/*.csv") if self.folder else ()
+        names = sorted({*self._tables, *(path.stem for path in stored)})
+        return Shelf("table", names, self.table)
+
+    @property
+    def figures(self) -> Mapping[str, matplotlib.figure.Figure]:
+        """The figures of the report by name, with the main one first."""
+        drawn = self._presenter.figures(self)
+        return Shelf("figure", list(drawn), drawn.get)
+
+    def plot(self, name: str | None = None) -> matplotlib.figure.Figure:
+        """Draw a figure of the report. A notebook shows it, and its `savefig` saves it.
+
+        Parameters
+        ----------
+        name
+            One of the names in `figures`. By default it is the figure that opens the report.
+        """
+        figures = self.figures
+        if name is None and not figures:
+            raise KeyError("this run has no figures.")
+        return figures[next(iter(figures)) if name is None else name]
+
+    def _repr_html_(self) -> str:
+        return self._presenter.html(self)
 
     def _named(self) -> dict[str, Recording[Contract]]:
         return {

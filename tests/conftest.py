@@ -1,5 +1,6 @@
 """What all tests share: the real data, a private cache, and plugins made on the spot."""
 
+import contextlib
 import functools
 import importlib
 import os
@@ -167,17 +168,20 @@ def bits():
 
 
 @pytest.fixture(scope="session")
-def opened(library):
-    """Opens a run's report in Chromium, and gives its headings and how many figures it shows."""
+def browse(library):
+    """Opens a run's report in Chromium. Any request or console message fails the test."""
     program = shutil.which("chromium") or shutil.which("google-chrome")
     if program is None:
         _lack("Chromium on the PATH")
     sync_playwright = library("playwright.sync_api").sync_playwright
 
-    def look(folder):
+    @contextlib.contextmanager
+    def visit(folder, **options):
         with sync_playwright() as playwright:
             quiet = ["--disable-background-networking", "--disable-component-update"]
-            page = playwright.chromium.launch(executable_path=program, args=quiet).new_page()
+            browser = playwright.chromium.launch(executable_path=program, args=quiet)
+            page = browser.new_page(**options)
+            page.set_default_timeout(120_000)
             faults, address = [], (folder / "report.html").as_uri()
             page.on("console", lambda message: faults.append(message.text))
             page.on("pageerror", faults.append)
@@ -185,12 +189,26 @@ def opened(library):
                 "request", lambda r: r.url.startswith((address, "data:")) or faults.append(r.url)
             )
             page.goto(address)
+            yield page
+        assert not faults
+
+    return visit
+
+
+@pytest.fixture(scope="session")
+def opened(browse):
+    """Unfolds a report on a narrow window, and gives its headings and its number of figures."""
+
+    def look(folder):
+        with browse(folder, viewport={"width": 400, "height": 800}) as page:
+            page.eval_on_selector_all("details", "all => all.forEach(one => one.open = true)")
+            page.wait_for_function("!document.querySelector('figure script')")
+            assert page.evaluate("document.documentElement.scrollWidth") <= 400
             widths = page.eval_on_selector_all("figure img", "all => all.map(i => i.naturalWidth)")
             tables = page.eval_on_selector_all(
                 "figcaption a", "all => all.map(a => a.getAttribute('href'))"
             )
             headings = page.locator("h2").all_text_contents()
-        assert not faults
         assert all(widths)
         assert all((folder / table).is_file() for table in tables)
         return headings, len(widths)

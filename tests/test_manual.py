@@ -1,6 +1,7 @@
 """The manual's examples. A block with a title is a file, on which the page's commands are run."""
 
 import json
+import os
 import re
 import shlex
 import subprocess
@@ -26,18 +27,16 @@ PAGES = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", [k for k, v in PAGES.items() if any(block[1] for block in v)])
-def test_the_commands_of_a_page_work_in_order(page, tmp_path):
+def test_the_commands_of_a_page_work_in_order(page, tmp_path, r_with, monkeypatch):
     """As a new user would type them, in an empty folder."""
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    programs = {"coupler": [sys.executable, "-m", "coupler"], "python": [sys.executable]}
     for language, title, text in PAGES[page]:
         if title:
             (tmp_path / title).write_text(text, "utf-8")
         for line in text.splitlines() if language == "sh" else ():
             program, *words = shlex.split(line)
-            command = [
-                sys.executable,
-                *{"coupler": ["-m", "coupler"], "python": []}[program],
-                *words,
-            ]
+            command = [*([r_with("ncdf4")] if program == "Rscript" else programs[program]), *words]
             done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
             assert done.returncode == 0, f"{line}\n{done.stderr}"
     assert list(tmp_path.glob("runs/*/report.html"))

@@ -1,6 +1,7 @@
 """The shipped configs, shrunken, from the command to the report in a browser."""
 
 import os
+import re
 import time
 from pathlib import Path
 
@@ -61,6 +62,21 @@ def test_sandeel_gives_a_report_and_cf_files(sandeel, opened, cf_errors):
     assert total.std() > 0
     for path in [*sandeel.folder.glob("drift/*.nc"), *sandeel.folder.glob("forecast/*.nc")]:
         assert cf_errors(path) == [], path.name
+
+
+def test_check_foresees_the_disk_that_a_run_takes_and_says_how_to_save_it(sandeel, tmp_path):
+    """The drift is from the cache."""
+    changes = SMALL | {"forecast.members": 200}
+    said = coupler.check("sandeel", set=changes, quiet=True)
+    megabytes = float(re.search(r"roughly (\d+) MB", said)[1])
+    assert '--set "stock.record=[stock_summary]"' in said
+    written = []
+    for more in ({}, {"stock.record": ["stock_summary"]}):
+        results = coupler.run("sandeel", tmp_path / str(len(more)), set=changes | more, quiet=True)
+        written.append(sum(path.stat().st_size for path in results.folder.rglob("*.nc")) / 1e6)
+        assert len(results.tables["stock"].query("phase == 'forecast'")) == 200 * 5 * 4
+    assert written[0] == pytest.approx(megabytes, rel=0.3)
+    assert written[1] < written[0] / 10
 
 
 @pytest.mark.parametrize(

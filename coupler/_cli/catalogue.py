@@ -12,14 +12,16 @@ from coupler._errors import InputError
 from coupler._notes import NoteLog
 from coupler._plugins.registry import Registry
 from coupler._reference import describing
+from coupler._reference.listing import listing
 from coupler._reference.schema import config_schema
 
 
 @click.command("list")
-def list_() -> None:
-    """List the components, species, studies and configs."""
+@click.argument("topic", default="")
+def list_(topic: str) -> None:
+    """List the configs, components, studies and species by task, or those of one TOPIC."""
     registry = Registry()
-    click.echo(describing.listing(registry))
+    click.echo(listing(registry, topic))
     for problem in registry.problems:
         click.echo(f"Warning: {problem}", err=True)
 

@@ -64,7 +64,7 @@ def run(
 @click.argument("config")
 @_set_option
 def check(config: str, changes: tuple[str, ...]) -> None:
-    """Validate CONFIG and draw its wiring and schedule, without running it."""
+    """Check CONFIG without running it. Show its wiring, its schedule and the disk it needs."""
     click.echo(api.check(config, set=_parsed(changes)))
     click.echo("\nThe config is ready to run.")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -22,7 +23,7 @@ def _empty() -> object:
 
 @attrs.frozen
 class Years:
-    """Either dated years, `1990-2004`, or a count of them, `50`.
+    """Either dated years, `1990-2004` or `[1990, 2004]`, or a count of them, `50`.
 
     Parameters
     ----------
@@ -42,8 +43,12 @@ class Years:
         Parameters
         ----------
         text
-            Such as "1990-2004", "50" or "50 years".
+            Such as "1990-2004", "[1990, 2004]", "50" or "50 years".
         """
+        if re.fullmatch(r"\[\d{1,4}(, \d{1,4})+\]", text):
+            years = json.loads(text)  # a pair, or every year of a range
+            if len(years) == 2 or years == list(range(years[0], years[-1] + 1)):
+                text = f"{years[0]}-{years[-1]}"
         if dated := re.fullmatch(r"(\d{1,4})\s*(?:[-:\u2013]|to)\s*(\d{1,4})", text.strip()):
             first, last = int(dated[1]), int(dated[2])
             if first <= last:

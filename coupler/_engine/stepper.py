@@ -19,7 +19,7 @@ from coupler._errors import InputError
 from coupler._limits import RUN_MEMORY
 from coupler._names import Port
 from coupler._store.journal import Live
-from coupler_interfaces import Contract, Period
+from coupler_interfaces import Contract, Habitat, Period
 
 _LEAST_BYTES_PER_MEMBER = 100
 Recorder = Callable[[Port, Period | None, Contract], None]
@@ -258,6 +258,18 @@ class Stepper:
         if name not in self._firsts and port.name in self.wiring.nodes[name].signature.started:
             self._firsts[name] = self.runners[name].start(self._first_period(name))
         return self._firsts.get(name, {}).get(port.name)
+
+    def habitat_sizes(self) -> dict[str, int]:
+        """The cells and areas of a habitat that can be made without running anything else."""
+        for name in self.schedule.fixed:
+            node = self.wiring.nodes[name]
+            gives_habitat = any(one.contract is Habitat for one in node.signature.outputs)
+            if gives_habitat and node.abilities.cacheable and not self.wiring.wires[name]:
+                habitat = next(
+                    one for one in self._fixed_messages(name) if isinstance(one, Habitat)
+                )
+                return {"cell": habitat.cells, "area": len(habitat.area)}
+        return {}
 
     def _fixed_messages(self, name: str) -> Messages:
         if name not in self._fixed:

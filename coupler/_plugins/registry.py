@@ -94,6 +94,10 @@ class Registry:
             if self._manager.get_plugin(name) is plugin:
                 self._manager.unregister(name=name)
 
+    def topic_of(self, plugin: str) -> str:
+        """The heading under which a plugin wants its things listed, if it states one."""
+        return str(getattr(self._manager.get_plugin(plugin), "COUPLER_TOPIC", ""))
+
     def implementations(self, hook: str) -> list[tuple[str, Callable[..., Any]]]:
         """Each plugin's function for a hook, to be called one by one so that faults have names."""
         found = getattr(self._manager.hook, f"coupler_{hook}").get_hookimpls()

@@ -45,16 +45,6 @@ def summary(thing: object) -> str:
     return (inspect.getdoc(thing) or "").partition("\n")[0]
 
 
-def listing(registry: Registry) -> str:
-    lines = []
-    for heading in ("components", "species", "studies", "configs"):
-        things = getattr(registry, heading)
-        width = max(map(len, things), default=0)
-        rows = [f"  {name:{width}}  {summary(things[name])}" for name in sorted(things)]
-        lines += [heading.capitalize(), *rows, ""]
-    return "\n".join([*lines, 'See "coupler describe NAME" for any of them.'])
-
-
 def contracts(registry: Registry) -> dict[str, type[Contract]]:
     """The shared contracts, and those that installed components give."""
     kinds = [getattr(coupler_interfaces, name) for name in coupler_interfaces.__all__]

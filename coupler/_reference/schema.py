@@ -11,7 +11,7 @@ from typing import Any, Literal, get_args, get_origin
 import attrs
 
 from coupler._component.parameters import Files, declaration, settable
-from coupler._config.settings import ComponentSettings, RunSettings
+from coupler._config.settings import ComponentSettings, RunSettings, Years
 from coupler._plugins.registry import Registry
 from coupler._reference.describing import summary
 
@@ -88,5 +88,5 @@ def _of_type(kind: Any, around: tuple[type, ...]) -> Schema:
     if origin in (dict, Mapping):
         return {"type": "object", "additionalProperties": _of_type(inner[1], around)}
     if hasattr(kind, "parse"):
-        return {"type": ["string", "number"]}
+        return {"type": ["string", "number", *["array"] * (kind is Years)]}
     return _object(kind, around) if attrs.has(kind) and kind not in around else {}

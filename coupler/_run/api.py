@@ -8,14 +8,19 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from coupler._config.document import Source, load
+from coupler._config.document import Document, Source, load
+from coupler._config.python_values import PythonValues
 from coupler._plugins.registry import named_plugins
 from coupler._progress import showing_progress
 from coupler._results import Results
+from coupler._run.disk import disk_needed
 from coupler._run.drawing import draw
 from coupler._run.executor import Executor
+from coupler._run.presenting import Presenter
 from coupler._run.session import Session, announcing_note_log
 from coupler._run.workers import connected
+
+Results._presenter = Presenter()
 
 
 @contextlib.contextmanager
@@ -24,6 +29,15 @@ def _executor(quiet: bool, cache: bool = False, only: Iterable[str] = ()) -> Ite
     with showing_progress(not quiet), note_log.open(), tempfile.TemporaryDirectory() as scratch:
         names = frozenset([only] if isinstance(only, str) else only)
         yield Executor(note_log, cache, names, Path(scratch))
+
+
+def _load(
+    config: Source, set: Mapping[str, object] | None, plugins: Iterable[object], folder: Path
+) -> tuple[Document, dict[str, object]]:
+    values = PythonValues(folder)
+    config, set = values.plain(config), values.plain(set)
+    extra = named_plugins(plugins) | values.plugins
+    return load(config, set, extra), extra
 
 
 def run(
@@ -45,7 +59,9 @@ def run(
     Parameters
     ----------
     config
-        A path, the name of a shipped config, or a mapping with the keys of a config.
+        A path, the name of a shipped config, or a mapping with the keys of a config. In a mapping,
+        and in `set`, `use` may be a class. A file may be a pandas DataFrame or an xarray Dataset,
+        which is saved in the folder `inputs` of the run. Years may be a pair, the first and last.
     out
         The run folder. Without it the results stay in memory, and there is no report.
     set
@@ -72,11 +88,12 @@ def run(
     Results
         The recorded messages, the tables and the notes.
     """
-    extra = named_plugins(plugins)
+    folder = None if out is None else Path(out).absolute()
     with _executor(quiet, cache, only) as executor:
-        session = Session(load(config, set, extra), executor)
+        document, extra = _load(config, set, plugins, folder or executor.scratch)
+        session = Session(document, executor)
         with connected(workers, scheduler, extra) as executor.workers:
-            return session.run(None if out is None else Path(out).absolute(), overwrite, resume)
+            return session.run(folder, overwrite, resume)
 
 
 def check(
@@ -102,7 +119,8 @@ def check(
     Returns
     -------
     str
-        A description of the wiring and the schedule.
+        A description of the wiring, the schedule and the disk space that the run needs.
     """
     with _executor(quiet) as executor:
-        return draw(Session(load(config, set, named_plugins(plugins)), executor).plans)
+        plans = Session(_load(config, set, plugins, executor.scratch)[0], executor).plans
+        return f"{draw(plans)}\n\n{disk_needed(plans.values(), executor)}".lstrip()

@@ -58,6 +58,9 @@ class Executor:
     def preview(self, plan: Plan, wiring: Wiring) -> Preview:
         return self._dry(plan, wiring, self.exchange(plan, wiring)).stepper.preview
 
+    def known_sizes(self, plan: Plan, wiring: Wiring) -> dict[str, int]:
+        return self._dry(plan, wiring, self.exchange(plan, wiring)).stepper.habitat_sizes()
+
     def _dry(self, plan: Plan, wiring: Wiring, files: Exchange) -> PhaseRun:
         """A phase that is only looked at, so it needs no earlier results."""
         return PhaseRun(plan, wiring, {}, self._fixed, self.listener, files=files, usage=self.usage)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import importlib.metadata
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from coupler._config.python_values import INPUTS
 from coupler._config.reading import read_file
 from coupler._config.structure import plain
 from coupler._errors import InputError
@@ -44,7 +46,7 @@ def claimed(folder: Path) -> Iterator[None]:
 
 
 def _visible(folder: Path) -> list[Path]:
-    return [path for path in folder.iterdir() if not path.name.startswith(".")]
+    return [path for path in folder.iterdir() if path.name[0] != "." and path.name != INPUTS]
 
 
 def prepare(
@@ -92,10 +94,12 @@ def _is_phase(path: Path) -> bool:
 
 
 def _check_unchanged(folder: Path, config: object, files: dict[str, str]) -> None:
-    changes = []
+    changes, about = [], read_json(folder / "run.json")
+    is_upgraded = about.get("versions", {}).get("coupler") != importlib.metadata.version("coupler")
     if (folder / "config.yaml").exists():
-        changes = list(_differences(plain(read_file(folder / "config.yaml")), config, ""))
-    before = read_json(folder / "run.json")["inputs"]
+        stored = plain(read_file(folder / "config.yaml"))
+        changes = list(_differences(stored, config, "", is_upgraded))
+    before = about["inputs"]
     changes = changes or [
         f"{name} has changed" for name in files if before.get(name) != files[name]
     ]
@@ -107,10 +111,12 @@ def _check_unchanged(folder: Path, config: object, files: dict[str, str]) -> Non
         )
 
 
-def _differences(old: object, new: object, key: str) -> Iterator[str]:
+def _differences(old: object, new: object, key: str, is_upgraded: bool) -> Iterator[str]:
     if isinstance(old, dict) and isinstance(new, dict):
-        for name in dict.fromkeys([*old, *new]):
-            yield from _differences(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
+        # A key that only the new config has may be a setting that a later release added.
+        for name in old if is_upgraded else dict.fromkeys([*old, *new]):
+            inner = f"{key}.{name}".lstrip(".")
+            yield from _differences(old.get(name), new.get(name), inner, is_upgraded)
     elif old != new:
         was, now = ("not set" if value is None else value for value in (old, new))
         yield f"{key} was {was} and is now {now}"

@@ -38,6 +38,7 @@ def publish(
     """A plugin that fails here costs only its own part, and is reported after the rest is saved."""
     with NoteLog(listener).open() as note_log:
         results._late_notes, results._installed = note_log.notes, registry.components
+        results._registry = registry
         _publish(results, registry)
 
 

@@ -68,14 +68,12 @@ def panels(
     tuple
         The figure, and the list of its panels.
     """
-    from matplotlib.figure import Figure
-
-    from coupler.report._pictures import Panel
+    from coupler.report._pictures import Panel, ShownFigure
 
     options["subplot_kw"] = {"axes_class": Panel, **options.get("subplot_kw", {})}
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(_PAGE_WIDTH_INCHES, height * rows), layout="constrained")
+    figure = ShownFigure(figsize=(_PAGE_WIDTH_INCHES, height * rows), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
     for spare in axes[count:]:
         spare.remove()

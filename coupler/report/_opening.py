@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import attrs
 
 from coupler._errors import suggest
+from coupler._results import Results
 from coupler.report._blocks import Figure, Finding, Section, StudySection, Table
 
 _MOST_SENTENCES = 3
@@ -33,8 +34,9 @@ def shown(section: Section) -> list[Figure | Table]:
     return sorted(blocks, key=lambda block: isinstance(block, Table))
 
 
-def opening(sections: Sequence[Section], headline: str, variants: int) -> Opening:
-    """`headline` names a figure or table. Without it, the section that says most is taken."""
+def opening(sections: Sequence[Section], results: Results) -> Opening:
+    """The config may name a figure or table. Otherwise the section that says most is taken."""
+    headline, variants = results._about.get("headline", ""), len(results.variants)
     trust = list(dict.fromkeys(text for one in sections for text in findings(one, True)))
     named = {block.name: (one, block) for one in reversed(sections) for block in shown(one)}
     remark = ""

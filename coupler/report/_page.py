@@ -25,6 +25,18 @@ _DIGITS = 6
 
 
 def page(results: Results, sections: Sequence[Section], problems: Sequence[str]) -> str:
+    has_figures = any(isinstance(block, Figure) for one in sections for block in one.blocks)
+    plotly = _plotly() if has_figures else ""
+    return _render("page.html", results, sections, problems=problems, plotly=plotly)
+
+
+def summary(results: Results, sections: Sequence[Section]) -> str:
+    """The first screen for a notebook, with the names of what the results hold."""
+    figures = [block.name for one in sections for block in one.blocks if isinstance(block, Figure)]
+    return _render("notebook.html", results, sections, results=results, figures=figures)
+
+
+def _render(template: str, results: Results, sections: Sequence[Section], /, **more: object) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("page")),
         autoescape=True,
@@ -41,18 +53,15 @@ def page(results: Results, sections: Sequence[Section], problems: Sequence[str])
         "figure": lambda block: isinstance(block, Figure),
         "table": lambda block: isinstance(block, Table),
     }
-    about = {"question": "", "headline": "", **results._about}
-    has_figures = any(isinstance(block, Figure) for one in sections for block in one.blocks)
-    return environment.get_template("page.html").render(
-        about=about,
-        opening=opening(sections, about["headline"], len(results.variants)),
+    return environment.get_template(template).render(
+        about={"question": "", "title": "", "name": "Results", **results._about},
+        opening=opening(sections, results),
         notes=[(note, _whose(note, results)) for note in results.notes],
-        problems=problems,
         sections=sections,
         variants=results.variants,
         phases=[(label, outcome.about) for label, outcome in results._outcomes(None)],
         most_rows=_MOST_ROWS,
-        plotly=_plotly() if has_figures else "",
+        **more,
     )
 
 

@@ -40,6 +40,15 @@ for _name in ("add_line", "add_patch", "add_collection", "add_container"):
     setattr(Panel, _name, _keeping_label(getattr(Axes, _name)))
 
 
+class ShownFigure(Figure):
+    """A figure that a notebook shows by itself, although pyplot does not know of it."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=100)
+        return buffer.getvalue()
+
+
 def picture(figure: Figure) -> str:
     """A data address: PNG, or SVG if our font lacks a letter, since the browser's fonts have it."""
     buffer = io.BytesIO()

@@ -6,9 +6,11 @@ from coupler import hookimpl
 from coupler_assessment_files._archive import Archive
 from coupler_assessment_files._assessment import AssessmentTable
 from coupler_assessment_files._at_age import AssessmentAtAge
+from coupler_assessment_files._flr_table import FlrTable
 from coupler_assessment_files._inspection import TableReader
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Assessments and observations"
 COUPLER_FORMER_NAMES = ("assimilation:assessment-table",)
 
 
@@ -19,6 +21,11 @@ def coupler_components() -> Mapping[str, type]:
         "assessment-at-age": AssessmentAtAge,
         "assessment-archive": Archive,
     }
+
+
+@hookimpl
+def coupler_studies() -> Mapping[str, type]:
+    return {"flr-table": FlrTable}
 
 
 @hookimpl

@@ -6,6 +6,7 @@ from coupler import hookimpl
 from coupler_assimilation._rescale import Rescale
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Assessments and observations"
 
 
 @hookimpl

@@ -6,6 +6,7 @@ from coupler_ecosim._contracts import FoodWeb
 from coupler_ecosim._model import Ecosim
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Food webs and ensembles"
 
 
 @hookimpl

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Assessments and observations"
 
 
 @hookimpl

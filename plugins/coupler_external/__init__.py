@@ -7,6 +7,7 @@ from coupler_external._recorded import Recorded
 from coupler_external._transport_file import TransportFile
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Your own programs"
 
 
 @hookimpl

@@ -11,6 +11,7 @@ from coupler_fishery._implementation import Implementation
 from coupler_interfaces import Fishing
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Advice and harvest rules"
 
 COUPLER_FORMER_NAMES = ("assimilation:historical-f", "hcr:implementation", "multimodel:held-f")
 

@@ -12,6 +12,7 @@ from coupler_habitat._table import HabitatTable
 from coupler_interfaces import Transport
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Ocean, habitat and larvae"
 
 
 @hookimpl

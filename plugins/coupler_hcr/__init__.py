@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from coupler.report import Section
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Advice and harvest rules"
 
 
 @hookimpl

@@ -5,6 +5,7 @@ from coupler.report import Section
 from coupler_ibm import _migration, _population
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Stock models and species"
 
 
 @hookimpl

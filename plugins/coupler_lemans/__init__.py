@@ -4,6 +4,7 @@ from coupler import hookimpl
 from coupler_lemans._model import LeMans
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Food webs and ensembles"
 
 
 @hookimpl

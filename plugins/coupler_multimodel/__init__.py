@@ -8,6 +8,7 @@ from coupler_multimodel._study import Multimodel
 from coupler_multimodel._twin import MultimodelTwin
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Food webs and ensembles"
 
 
 @hookimpl

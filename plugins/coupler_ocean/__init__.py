@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from coupler.report import Section
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Ocean, habitat and larvae"
 
 
 @hookimpl

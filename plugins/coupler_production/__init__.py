@@ -5,6 +5,7 @@ from coupler_production._competition import Competition
 from coupler_production._surplus import SurplusProduction
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Stock models and species"
 
 
 @hookimpl

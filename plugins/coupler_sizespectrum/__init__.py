@@ -4,6 +4,7 @@ from coupler import hookimpl
 from coupler_sizespectrum._model import SizeSpectrum
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Food webs and ensembles"
 
 
 @hookimpl

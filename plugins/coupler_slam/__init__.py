@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 __all__ = ["LarvalFate", "Particles", "Slam", "SlamPoints", "Tracks"]
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Ocean, habitat and larvae"
 
 
 @hookimpl

@@ -7,6 +7,7 @@ from coupler_spam._climate import ClimateSampler
 from coupler_spam._model import Spam
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Stock models and species"
 
 __all__ = ["ClimateSampler", "Spam"]
 

@@ -5,6 +5,7 @@ from coupler_species import gadoid, pelagic
 from coupler_species.sandeel import SANDEEL
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Stock models and species"
 
 
 @hookimpl

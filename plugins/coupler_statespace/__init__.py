@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from coupler.report import Section
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Assessments and observations"
 
 
 @hookimpl

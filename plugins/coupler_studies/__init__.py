@@ -5,6 +5,7 @@ from coupler.report import Section
 from coupler_studies import _calibration, _msy, _skill
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Testing and fitting a model"
 
 
 @hookimpl

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 COUPLER_API = 1
+COUPLER_TOPIC = "Surveys"
 
 __all__ = [
     "Composition",

@@ -146,6 +146,13 @@ def test_a_failing_section_costs_only_itself(tmp_path, plugin):
     assert list(coupler.Results.open(tmp_path)) == ["main/a.environment"]
 
 
+def test_the_list_is_grouped_by_task(cli):
+    """A word chooses the topics that have it."""
+    ocean = cli("list", "ocean").stdout
+    assert ("  ocean-files " in ocean, "  ices-rule " in ocean) == (True, False)
+    assert "Surveys" in cli("list", "nothing").stderr
+
+
 def test_listing_loads_no_heavy_library():
     """That is what keeps every command quick to start."""
     heavy = ["pandas", "scipy", "numba", "xarray", "netCDF4", "matplotlib", "shapely", "jax"]
