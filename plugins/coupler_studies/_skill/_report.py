@@ -133,14 +133,17 @@ def _forecasts(tables: ForecastTables) -> Section:
 
 
 def _outcomes(forecasts: pd.DataFrame) -> Figure:
-    lead, quantity = min(forecasts.lead.max(), 2), forecasts.quantity.iloc[0]
-    shown = forecasts[(forecasts.lead == lead) & (forecasts.quantity == quantity)]
+    lead, first = (
+        min(forecasts.lead.max(), 2),
+        forecasts.groupby("area").quantity.transform("first"),
+    )
+    shown = forecasts[(forecasts.lead == lead) & (forecasts.quantity == first)]
     is_cut = shown.area.nunique() > MOST_PANELS
     shown = shown[shown.area.isin(shown.area.unique()[:MOST_PANELS])]
     groups = shown[~shown.variant.isin(_BASELINES)].groupby("area", sort=False)
     figure, axes = panels(groups.ngroups, columns=3, height=2.8)
     for panel, (area, of_area) in zip(axes, groups, strict=True):
-        size = scale_axis(panel, quantity, area, of_area.q95.max())
+        size = scale_axis(panel, of_area.quantity.iloc[0], area, of_area.q95.max())
         for (variant, own), colour in zip(of_area.groupby("variant", sort=False), cycle(COLOURS)):
             years = own.origin + lead
             panel.fill_between(

@@ -38,3 +38,19 @@ def test_the_short_search_for_f_lim_gives_that_of_all_levels(share):
     futures, f = Procedure(years=40).futures(stock, fits, generator), np.linspace(0, 2, 40)
     b_lim = share * stock.ssb.mean()
     assert futures.f_lim(f, b_lim) == f_at_risk(f, futures.fished(f, 0).risk(b_lim), 0.5) > 0
+
+
+def test_the_study_hands_its_points_to_the_catch_options():
+    """B_lim is the user's, and the table says so."""
+    folder = Path(__file__).parents[2] / "swap/examples/at-age"
+    points = {"use": "reference-points", "b_lim": 300, "replicates": 10, "years": 20, "levels": 10}
+    config = {
+        "components": {"assessment": {"use": "assessment-at-age", "file": folder}},
+        "studies": {"points": points, "options": {"use": "catch-options", "draws": 10}},
+    }
+    results = coupler.run(config, quiet=True)
+    found = results.table("reference_points").set_index("name")
+    options = results.table("catch_options").set_index("basis")
+    assert found.basis["b_lim"] == "Given in the config"
+    assert options.f["F = F_MSY"] == found.value["f_msy"] > 0
+    assert options.ssb_t.filter(like="= B_lim").item() == pytest.approx(300)
