@@ -128,6 +128,12 @@ class Assessment(AtAge):
         "from the last year's",
         optional=True,
     )
+    survival_sd: Array | None = variable(
+        "age",
+        "SD of the noise in the log numbers that survive to each age; 0 for the recruits",
+        range=_POSITIVE,
+        optional=True,
+    )
 
     def until(self, year: int) -> Self:
         """Make a copy that holds nothing about later years.

@@ -68,6 +68,9 @@ class AgeStructured:
         "CV of the last assessed numbers; by default the assessment's covariance, or else 0.2",
         range=(0, 2),
     )
+    survival_noise: float = parameter(
+        1.0, "Factor on the SD of log survival, if the assessment estimates one", range=(0, None)
+    )
     fleets: dict[str, Fleet] = parameter(
         attrs.Factory(dict), "Fleets by name; by default one, with the assessment's selectivity"
     )
@@ -238,6 +241,9 @@ class AgeStructured:
             schedule = self._schedule(year, past, random)
             spawning = schedule.spawning_share(fished.total_f_at_age)
             state = state.replace(weight=schedule.stock_weight, spawning=spawning)
+            if (sd := past.assessment.survival_sd) is not None:
+                noise = self.survival_noise * sd * random.at(Year(year)).normal("survival", len(sd))
+                state = state.replace(numbers=state.numbers * np.exp(noise))
             return self._recruited(state, year, past, random)
         # Assessed numbers hold what F and M do not explain. Other fishing scales them.
         assessed = self._assessed(year, past, random)

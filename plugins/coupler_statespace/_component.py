@@ -93,6 +93,7 @@ def _assessment(area: str, found: Fit) -> Assessment:
         next_numbers=found.numbers[last + 1] * FISH_PER_UNIT if data.years[last + 1 :] else None,
         covariance=found.covariance(last),
         next_covariance=found.covariance_after(last),
+        survival_sd=np.array([0, *(found.value_of("n_sd", key) for key in model.n_sd[1:])]),
     )
 
 

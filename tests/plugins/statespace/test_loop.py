@@ -12,6 +12,7 @@ from coupler_statespace._fit import FitError
 from coupler_statespace._loop import estimator
 from coupler_statespace._loop.estimator import Refit
 from coupler_statespace._loop.sampler import AgeSamples
+from coupler_statespace._messages import AssessmentChecks
 
 EXAMPLES = Path(__file__).parents[2] / "swap/examples"
 
@@ -62,6 +63,18 @@ def test_sampling_errors_have_the_stated_sd_and_correlation(loop):
     errors = np.log(1000 * messages(results, AgeSamples)[2010].value[:, 0] / true)
     assert errors.std(axis=0) == pytest.approx(0.4, rel=0.05)
     assert np.corrcoef(errors.T)[0, 1:3] == pytest.approx([0.6, 0.36], abs=0.05)
+
+
+@pytest.mark.parametrize("factor", [0, 1])
+def test_the_true_stock_has_the_noise_in_survival_that_was_fitted(loop, factor):
+    changes = {"members": 3000, "years": "2010-2011", "stock.record": True}
+    results = run(loop, changes | {"stock.survival_noise": factor})
+    before, after = messages(results, CatchAtAge).values()
+    left = before.numbers * np.exp(-before.f - before.m)[:, 0]
+    noise = np.log(after.numbers[:, 1:4] / left[:, :3])
+    checks = results.recordings(AssessmentChecks)[0].last
+    fitted = checks.parameter_value[checks.parameter == "SD of the process in numbers (ages 2-5)"]
+    assert noise.std() == pytest.approx(factor * fitted[0, 0], rel=0.03, abs=1e-9)
 
 
 def test_an_estimate_never_uses_samples_that_have_not_arrived(loop):
