@@ -9,11 +9,12 @@ import numpy as np
 
 from coupler import Contents, Files, Promises, note, parameter, warn
 from coupler_interfaces import Array, Assessment
-from coupler_statespace._data import FISH_PER_UNIT, GRAMS_PER_UNIT
+from coupler_statespace._data import FISH_PER_UNIT, GRAMS_PER_UNIT, Data
 from coupler_statespace._diagnostics import fitted_and_residuals, peels, without_each_survey
 from coupler_statespace._estimates import Fit
 from coupler_statespace._fit import FitError, fit
 from coupler_statespace._messages import QUANTITIES, AssessmentChecks, FittedModel, described
+from coupler_statespace._model import Model
 from coupler_statespace._parameters import KINDS
 from coupler_statespace._settings import ModelSettings
 from coupler_statespace._source import Configuration, configuration_in, load
@@ -50,13 +51,20 @@ class StateSpace:
     def contents(self) -> Promises:
         return {Assessment: Contents([self._area])}
 
-    def step(self) -> tuple[Assessment, FittedModel, AssessmentChecks]:
+    def years_covered(self) -> range:
+        data, _ = self._loaded()
+        return data.years[: data.last_catch_row + 1]
+
+    def _loaded(self) -> tuple[Data, Model]:
         settings, own = self.model, self.models_by_folder.get(self._folder.name)
         if own and not configuration_in(self.folder, self.configuration):
             note(f'The model has the settings that the config gives for "{self._folder.name}".')
             settings = settings.over(own)
+        return load(self.folder, settings, self.configuration)
+
+    def step(self) -> tuple[Assessment, FittedModel, AssessmentChecks]:
         try:
-            found = fit(*load(self.folder, settings, self.configuration))
+            found = fit(*self._loaded())
         except FitError as error:
             raise FitError(f"the fit of {self._area} failed: {error.cause}", error.remedy) from None
         for doubt in found.doubts:
@@ -73,7 +81,7 @@ class StateSpace:
 def _assessment(area: str, found: Fit) -> Assessment:
     """It ends with the last catches. The numbers of a later survey's year are `next_numbers`."""
     data, model = found.data, found.layout.model
-    last = int(np.flatnonzero(data.seen[0].any(axis=1))[-1])
+    last = data.last_catch_row
     kept = slice(last + 1)
     return Assessment(
         area=np.array([area]),

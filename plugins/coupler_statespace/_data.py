@@ -54,6 +54,10 @@ class Data:
     def seen(self) -> Array:
         return np.asarray(~np.isnan(self.logs))
 
+    @property
+    def last_catch_row(self) -> int:
+        return int(np.flatnonzero(self.seen[0].any(axis=1))[-1])
+
     def with_logs(self, logs: Array) -> Self:
         """Other observations, without the years at either end that are then left with none."""
         used = np.flatnonzero((~np.isnan(logs)).any(axis=(0, 2)))

@@ -217,6 +217,19 @@ def test_the_assessment_that_is_handed_on_agrees_with_the_table(stock, folder_of
     assert np.log(drawn[:, 0]).std() == pytest.approx(table.recruits_log_sd.iloc[-1], rel=0.03)
 
 
+def test_a_phase_can_repeat_the_assessed_years(stock, folder_of):
+    stock.logs[0, -1] = np.nan
+    components = {
+        "assessment": {"use": "state-space", "folder": str(folder_of(stock)), "peels": 0},
+        "history": {"use": "assessed-f"},
+        "stock": {"use": "age-structured", "recruitment": {"curves": "resampled"}},
+    }
+    phases = {"past": {"years": "of assessment", "run": ["history", "stock"]}}
+    results = coupler.run({"components": components, "phases": phases}, quiet=True)
+    assessed = results.table("assessment").ssb_t[:-1].tolist()
+    assert results.table("stock").ssb_t.tolist() == pytest.approx(assessed)
+
+
 def test_survivors_beyond_the_data_are_as_uncertain_as_the_model_predicts(stock):
     """The prediction is the same model, fitted with a last year that has no observations."""
     stock.logs[:, -1] = np.nan
