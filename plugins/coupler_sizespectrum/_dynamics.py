@@ -11,11 +11,12 @@ from coupler_sizespectrum._community import Rates
 
 
 class Factors(NamedTuple):
-    """Each member's multipliers of three parameters, by species, member and one bin."""
+    """Each member's multipliers of parameters, by species, member and one bin."""
 
     search: Array
     background: Array
     most_recruits: Array
+    recruits: Array | float = 1.0  # by species and member
 
 
 def encounter(rates: Rates, fish: Array, resource: Array, search: Array) -> Array:
@@ -74,6 +75,6 @@ def advance(
     spawned = rates.psi[:, None] * energy
     eaten, grazing = predation(rates, fish, unsated * search)
     mortality = eaten + rates.trait["z0"][..., None] * factors.background + fishing
-    recruits = recruitment(rates, fish, spawned, factors.most_recruits)
+    recruits = factors.recruits * recruitment(rates, fish, spawned, factors.most_recruits)
     fish = grown(rates, fish, energy - spawned, mortality, recruits, step)
     return fish, regrown(rates, resource, grazing, step), recruits * step

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import attrs
 import numpy as np
 
 from coupler import Contents, InputError, Next, Phase, Promises, Random, note, parameter, suggest
-from coupler.tables import TableOptions
+from coupler.tables import TableOptions, remembered
 from coupler_interfaces import (
     GRAMS_PER_TONNE,
     Array,
@@ -18,7 +18,14 @@ from coupler_interfaces import (
     StockSummary,
     Year,
 )
-from coupler_methods import Catch, check_fishing, f_for_catch, warn_of_shortfall
+from coupler_methods import (
+    Catch,
+    by_name,
+    check_fishing,
+    f_for_catch,
+    stocks_fished,
+    warn_of_shortfall,
+)
 from coupler_sizespectrum._community import Community, Rates, Resource
 from coupler_sizespectrum._dynamics import Factors, advance
 from coupler_sizespectrum._mizer import from_r
@@ -26,12 +33,15 @@ from coupler_sizespectrum._state import Spectra
 from coupler_sizespectrum._tables import from_table, read_effort, read_interaction
 
 _BYTES_PER_BIN = 200  # some 25 arrays are alive in a step
+_UNCERTAIN = 3  # parameters of each species
 _ANY_YEAR = Year(1)  # keys the draws that a member keeps in all years and phases
 
 
 @attrs.frozen
 class SizeSpectrum:
     """Fish of many species that grow by eating plankton and each other, as in mizer."""
+
+    array_parameters: ClassVar[bool] = True
 
     file: Path = parameter(
         help="mizer's table of species parameters, or a saved MizerParams or MizerSim"
@@ -41,6 +51,9 @@ class SizeSpectrum:
         None, "Table of effort by year and species, for species that nothing else fishes"
     )
     resource: Resource | None = parameter(None, "The resource, for a table of species")
+    recruitment: dict[str, float] = parameter(
+        attrs.Factory(dict), "Factor on recruits at any egg production, by species", above=0
+    )
     uncertainty: float = parameter(
         0.0,
         "Log sd of each member's search volume, background mortality and R_max, by species",
@@ -52,7 +65,15 @@ class SizeSpectrum:
     )
     table: TableOptions = parameter(TableOptions(), "How to read the tables")
 
+    def _rates(self) -> Rates:
+        files = [one for one in (self.file, self.interaction, self.effort) if one]
+        key = repr((self.interaction, self.effort, self.resource, self.table))
+        return remembered(files, key, lambda: Rates(self._read()))
+
     def _community(self) -> Community:
+        return self._rates().community
+
+    def _read(self) -> Community:
         if self.file.suffix.lower() not in (".rds", ".rda", ".rdata"):
             community = from_table(self.file, self.table, self.resource or Resource())
         elif self.resource:
@@ -79,6 +100,7 @@ class SizeSpectrum:
 
     def check(self, fishing: Contents[Fishing] | None) -> None:
         community = self._community()
+        by_name(self.recruitment, community.species, 1, "recruitment", "species")
         if fishing is not None:
             # Species that the fishing does not name keep their past effort, if there is one.
             keeps_effort = bool(community.past_f and fishing.areas)
@@ -93,7 +115,7 @@ class SizeSpectrum:
 
     def prepare(self) -> Rates:
         note(f"Size spectrum: parameters from {self.file.name}, in the form of the package mizer.")
-        return Rates(self._community())
+        return self._rates()
 
     def start(self, phase: Phase, rates: Rates) -> Spectra:
         states = rates.community.states
@@ -106,17 +128,19 @@ class SizeSpectrum:
             note(f"The size spectrum starts in {phase.years[0]} from mizer's state of {year}.")
         return _state(rates, *states[year])
 
-    def _factors(self, species: int, random: Random) -> Factors:
+    def _factors(self, species: list[str], random: Random) -> Factors:
         """No part of the state, where members that begin in a later phase would share them."""
-        deviations = random.at(_ANY_YEAR).normal("parameters", len(Factors._fields), species)
-        return Factors(*np.exp(self.uncertainty * deviations).transpose(1, 2, 0)[..., None])
+        deviations = random.at(_ANY_YEAR).normal("parameters", _UNCERTAIN, len(species))
+        search, background, most = np.exp(self.uncertainty * deviations.T).swapaxes(0, 1)[..., None]
+        recruits = by_name(self.recruitment, species, 1, "recruitment", "species")
+        return Factors(search, background, most, recruits.T)
 
     def step(
         self, now: Year, state: Spectra, fishing: Fishing | None, rates: Rates, random: Random
     ) -> tuple[Next[Spectra], StockSummary]:
         species = rates.community.species
         f, catch = _targets(rates.community, now, fishing, state.members)
-        factors = self._factors(len(species), random)
+        factors = self._factors(species, random)
         first = np.ascontiguousarray(state.fish.swapaxes(0, 1))
 
         def year(f: Array) -> _Year:
@@ -180,18 +204,9 @@ def _targets(
 ) -> tuple[Array, Array]:
     """F of fully selected fish, and the catch, by member and species. One of the two is NaN."""
     species, past = community.species, community.past_f
-    f, catch = np.full((2, members, len(species)), np.nan)
+    f, catch = stocks_fished(fishing, species, members)
     if past:
-        f[:] = past[_nearest(past, now.year)]
-    if fishing is not None:
-        fishing.require_even()
-        named = species if fishing.area is None else fishing.area.tolist()
-        _check_species(named, species, "Fishing")
-        columns = [species.index(name) for name in named]
-        if fishing.catch is None:
-            f[:, columns] = fishing.f_for(named)
-        else:
-            f[:, columns], catch[:, columns] = np.nan, fishing.catch_for(named)
+        f = np.where(np.isnan(f) & np.isnan(catch), past[_nearest(past, now.year)], f)
     if (is_lacking := np.isnan(f[0]) & np.isnan(catch[0])).any():
         raise _unfished(np.array(species)[is_lacking])
     return f, catch

@@ -117,3 +117,12 @@ def test_bad_input_is_refused(file, text, f, message):
     file.write_text(text)
     with pytest.raises(InputError, match=message):
         coupler.run(config(file, f), quiet=True)
+
+
+def test_recruitment_multiplies_the_recruits_of_the_species_that_it_names(file):
+    """With one step a year, the first year's eggs do not depend on it."""
+    runs = [config(file, steps=1, recruitment=factor) for factor in ({}, {"large": 0.25})]
+    plain, scaled = (coupler.run(one, quiet=True).table("stock").recruits[:2] for one in runs)
+    np.testing.assert_allclose(scaled / plain, [1, 0.25])
+    with pytest.raises(InputError, match='Did you mean "large"'):
+        coupler.check(config(file, recruitment={"larg": 2}), quiet=True)
