@@ -11,6 +11,7 @@ import numpy as np
 from coupler_interfaces import Array
 
 _TYPICAL_RATE, _LOG_RATE_SD = 0.5, 1.0  # a weak prior, for series with little contrast in F
+_TYPICAL_CAPACITY, _LOG_CAPACITY_SD = 4.0, 1.0  # times the highest biomass
 
 
 def projected(
@@ -47,10 +48,13 @@ def trajectory(logs: Array, shape: float, f: Array) -> Array:
     return np.array(path)
 
 
-def fitted(biomass: Array, f: Array, shape: float) -> tuple[Array, Array]:
+def fitted(
+    biomass: Array, f: Array, shape: float, *, guides_capacity: bool = False
+) -> tuple[Array, Array]:
     """The logs of r, K and the first biomass that fit best in log biomass, and their covariance.
 
     The misfit of a smooth model lasts for years, so the residuals count as fewer independent ones.
+    `guides_capacity` adds a prior on K, for a series that cannot tell it.
     """
     from scipy.optimize import least_squares
 
@@ -58,7 +62,10 @@ def fitted(biomass: Array, f: Array, shape: float) -> tuple[Array, Array]:
         return np.asarray(np.log(trajectory(logs, shape, f[:-1]) / biomass))
 
     def residuals(logs: Array, sd: float) -> Array:
-        return np.append(misfit(logs) / sd, (logs[0] - np.log(_TYPICAL_RATE)) / _LOG_RATE_SD)
+        priors = [(logs[0] - np.log(_TYPICAL_RATE)) / _LOG_RATE_SD]
+        if guides_capacity:
+            priors.append((logs[1] - np.log(_TYPICAL_CAPACITY * biomass.max())) / _LOG_CAPACITY_SD)
+        return np.append(misfit(logs) / sd, priors)
 
     logs, sd = np.log([_TYPICAL_RATE, 2 * biomass.max(), biomass[0]]), 0.3
     for _ in range(3):  # the weight of the data against the prior depends on the fit
@@ -67,4 +74,7 @@ def fitted(biomass: Array, f: Array, shape: float) -> tuple[Array, Array]:
         squares = max(float(left @ left), 1e-12)
         memory = np.clip(left[1:] @ left[:-1] / squares, 0, 0.9)
         sd = np.sqrt(squares / (len(left) - len(logs)) * (1 + memory) / (1 - memory))
-    return logs, np.linalg.inv(found.jac.T @ found.jac)
+    try:
+        return logs, np.linalg.inv(found.jac.T @ found.jac)
+    except np.linalg.LinAlgError:
+        return logs, np.full((len(logs), len(logs)), np.inf)

@@ -35,6 +35,7 @@ from coupler_production._pella_tomlinson import caught, fitted, projected, traje
 
 _FEWEST_YEARS = 8
 _LARGEST_GAP = 1.25  # between the fit and the last assessment, as a ratio
+_VAGUEST_CAPACITY = 2.0  # the sd of log K beyond which the data do not tell it
 _ANY_YEAR = Year(1)  # keys the draws that a member keeps in all years and phases
 
 
@@ -77,6 +78,9 @@ class SurplusProduction:
     max_f: float = parameter(
         5.0, "The highest F with which a given catch is sought", units="year-1", above=0
     )
+    capacity_prior: bool = parameter(
+        False, "Whether K gets a prior for a stock whose assessment does not determine it"
+    )
 
     def contents(self, assessed: Contents[Observation]) -> Promises:
         # Of several stocks, some may lack this biomass, and are then left out.
@@ -104,7 +108,7 @@ class SurplusProduction:
         fits, covariances, biomass = [], [], []
         for stock in stocks:
             years, seen, f = _series(assessed, self.biomass, stock, phase.years[0])
-            best, covariance = fitted(seen, f, self.shape)
+            best, covariance = self._fitted(stock, seen, f)
             if phase.years[0] > years[-1]:
                 self._warn_of_gap(stock, years[-1], seen[-1], trajectory(best, self.shape, f)[-2])
             rate, capacity, _ = np.exp(best)
@@ -122,6 +126,23 @@ class SurplusProduction:
             covariance=np.array(covariances),
             is_total=np.array(True) if self.biomass == "tsb" else None,
         )
+
+    def _fitted(self, stock: str, seen: Array, f: Array) -> tuple[Array, Array]:
+        best, covariance = fitted(seen, f, self.shape)
+        if 0 <= covariance[1, 1] <= _VAGUEST_CAPACITY**2:
+            return best, covariance
+        doubt = f"assessment of {stock} does not show how large the stock can be"
+        if self.capacity_prior:
+            warn(
+                f"The {doubt}, so K has a prior around four times its highest biomass. Its "
+                "biomass at a low F depends on that prior."
+            )
+            return fitted(seen, f, self.shape, guides_capacity=True)
+        remedy = 'Set "capacity_prior: true", or fit to more years.'
+        if not np.isfinite(covariance).all():
+            raise InputError(f"the {doubt}.", remedy)
+        warn(f"The {doubt}. Do not rely on its biomass at a low F. {remedy}")
+        return best, covariance
 
     def _warn_of_gap(self, stock: str, year: float, assessed: float, fitted: float) -> None:
         if abs(np.log(fitted / assessed)) > np.log(_LARGEST_GAP):

@@ -75,3 +75,27 @@ def test_members_that_begin_in_a_later_phase_have_parameters_of_their_own(plugin
     changes = {"phases.later": later, "stock.perturbed": True}
     results = coupler.run(CONFIG, set=changes, plugins=[plugin(assessment=Assessment)], quiet=True)
     assert len(np.unique(results["later/stock.stock_summary"].ssb[-1])) == 4
+
+
+@attrs.frozen
+class Unlimited:
+    """A stock that grows by 0.5 a year less F, with no sign of a limit."""
+
+    def step(self, now: Year) -> Observation:
+        n = now.year - 1991
+        ssb = 100 * np.exp((0.5 - F[:n]).sum() + 0.1 * (-1) ** n)
+        return Observation(quantity=["ssb", "f"], area=["cod", "cod"], value=[ssb, F[n]])
+
+
+def test_a_capacity_that_the_assessment_cannot_tell_is_warned_of_or_gets_a_prior(plugin):
+    def run(assessment, prior):
+        changes, plugins = {"stock.capacity_prior": prior}, [plugin(assessment=assessment)]
+        results = coupler.run(CONFIG, set=changes, plugins=plugins, quiet=True, cache=False)
+        capacity = results["ahead/stock.surplus_state"].capacity.values.flat[0]
+        return capacity, " ".join(note.text for note in results.notes)
+
+    (free, said), (guided, told) = run(Unlimited, False), run(Unlimited, True)
+    assert "capacity_prior" in said
+    assert "K has a prior" in told
+    assert guided < free / 100
+    assert run(Assessment, True) == run(Assessment, False)
