@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import ClassVar, Literal, NamedTuple
 
@@ -262,17 +263,24 @@ class _Outcome(NamedTuple):
 
 def _year(sea: Sea, state: GroupBiomass, drivers: Drivers) -> _Outcome:
     """`drivers` are by member, but for the production."""
+    import numba
+
     from coupler_ecosim._dynamics import advance
 
     biomass, numbers, weight = (
         np.zeros((state.members, 0)) if one is None else np.array(one, order="C")
         for one in (state.biomass, state.numbers, state.weight)
     )
-    catch = np.empty_like(biomass)
-    for m in range(state.members):
+
+    def caught_by(m: int) -> Array:
         vulnerability, f, discarded = (np.array(one[m], order="C") for one in drivers[:3])
         own = Drivers(vulnerability, f, discarded, drivers.production)
-        catch[m] = advance(sea.web, sea.ages, own, biomass[m], numbers[m], weight[m])
+        return advance(sea.web, sea.ages, own, biomass[m], numbers[m], weight[m])
+
+    threads = min(numba.config.NUMBA_NUM_THREADS, state.members)
+    with ThreadPoolExecutor(threads) as pool:
+        each = pool.map if threads > 1 else map
+        catch = np.array(list(each(caught_by, range(state.members))))
     if np.isnan(catch).any():
         raise RunError("the food web changes too fast to follow.", "Lower the vulnerabilities.")
     return _Outcome(biomass, numbers, weight, catch)

@@ -17,6 +17,15 @@ from coupler_interfaces import Array
 _LEAST_SHARE = 0.1  # of a diet, for a link to be drawn
 _LEAST_CHANGE = 0.001
 _MOST_BARS, _MOST_NAMED, _COLUMNS = 30, 3, 9
+_BALANCE = {
+    "group": "Group",
+    "biomass": "Biomass (t/km²)",
+    "ee": "Ecotrophic efficiency",
+    "trophic_level": "Trophic level",
+    "pb": "Production over biomass (per year)",
+    "qb": "Consumption over biomass (per year)",
+    "catch": "Catch (t/km² per year)",
+}
 
 
 def sections(results: Results) -> list[Section]:
@@ -40,8 +49,7 @@ def sections(results: Results) -> list[Section]:
 
 
 def _balance(web: FoodWeb, suffix: str) -> Iterator[Block]:
-    columns = ["group", "biomass", "ee", "trophic_level", "pb", "qb", "catch"]
-    table = pd.DataFrame({name: getattr(web, name) for name in columns})
+    table = pd.DataFrame({name: getattr(web, name) for name in _BALANCE})
     top = table.loc[table["trophic_level"].idxmax()]
     yield Finding(
         f"The food web of {len(table)} groups is in balance. Its highest trophic level is "
@@ -72,8 +80,11 @@ def _balance(web: FoodWeb, suffix: str) -> Iterator[Block]:
         f"that is at least {_LEAST_SHARE:.0%} of its diet."
     )
     yield Figure(f"food_web{suffix}", caption, table[["group", "trophic_level", "biomass"]], figure)
-    caption = "The Ecopath balance. Biomass is in t/km², and P/B, Q/B and the catch are per year."
-    yield Table(f"balance{suffix}", caption, table)
+    caption = (
+        "The Ecopath balance. The ecotrophic efficiency is the share of a group's production that "
+        "is eaten, is caught or accumulates."
+    )
+    yield Table(f"balance{suffix}", caption, table, _BALANCE)
 
 
 def _across(level: Array) -> Array:

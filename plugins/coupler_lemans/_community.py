@@ -32,7 +32,7 @@ class Species(NamedTuple):
 
 @attrs.frozen
 class Rules:
-    """What holds for all species. The defaults are those of LeMaRns."""
+    """What holds for all species. The defaults are those of LeMaRns for the North Sea."""
 
     classes: int = parameter(32, "Length classes of equal width", range=(3, 500))
     steps: int = parameter(10, "Time steps in a year", range=(1, 1000))
