@@ -2,11 +2,42 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from coupler.report import COLOURS, Figure, Finding, Section, Table, area_title, mass_unit, panels
+from coupler_studies._calibration._targets import YEARLY
 from coupler_studies._tables import CalibrationTables
+
+_PARAMETERS = {
+    "name": "Setting",
+    "fitted": "Fitted value",
+    "q05": "5% point",
+    "q95": "95% point",
+    "start": "Start",
+    "low": "Least allowed",
+    "high": "Greatest allowed",
+}
+_TARGETS = {
+    "statistic": "Target",
+    "area": "Area or stock",
+    "age": "Age",
+    "year": "Year",
+    "observed": "Observed",
+    "start": "Model before the fit",
+    "fitted": "Model after the fit",
+}
+_STATISTICS = {
+    "mean": "Mean biomass",
+    "variability": "Coefficient of variation of biomass",
+    "weight": "Mean weight",
+    "catch": "Mean catch",
+    "recruits": "Mean number of recruits",
+    "autocorrelation": "Autocorrelation of biomass",
+    "course": "Biomass",
+    "relative_course": "Biomass, scaled to the observed level",
+}
 
 
 def section(tables: CalibrationTables) -> Section:
@@ -14,18 +45,19 @@ def section(tables: CalibrationTables) -> Section:
     name = next((q.upper() for q in residuals.get("quantity", ()) if q in ("tsb", "ssb")), "TSB")
     blocks: list[str | Finding | Figure | Table] = [
         _finding(len(parameters), residuals, name),
-        "The fitted values are in fitted.yaml, under studies in the run folder, and with their "
-        "uncertainty in fit.yaml. The other sections show the config as it was given. "
-        "A fit to these observations is no test against them.",
-        Table("calibration", "The parameters, the range searched, and 90% intervals.", parameters),
-        Table(
-            "calibration_residuals",
-            "The targets. Biomass and catch are in tonnes, weight in grams, and variability a CV.",
-            residuals,
-        ),
+        "The fitted values are in the file fitted.yaml, under studies in the run folder. The file "
+        "fit.yaml also has their uncertainty. The other sections show the config as it was given. "
+        "A good fit to these observations does not show that the model can forecast.",
+        Table("calibration", "The fitted parameters, in their own units.", parameters, _PARAMETERS),
     ]
     if (yearly := tables.calibration_by_year) is not None:
         blocks.append(_figure(yearly, name, set(residuals["statistic"])))
+    caption = "The targets. Biomass and catch are in tonnes, and weight is in grams."
+    words = residuals.replace({"statistic": _STATISTICS})
+    shown = words[[key for key in _TARGETS if key in words]].rename(columns=_TARGETS)
+    blocks.append(
+        Table("calibration_residuals", caption, residuals, shown.dropna(axis=1, how="all"))
+    )
     return Section("Calibration", blocks, order=5)
 
 
@@ -39,6 +71,11 @@ def _finding(count: int, residuals: pd.DataFrame, name: str) -> Finding:
     if len(means := residuals[is_biomass & (residuals["statistic"] == "mean")]):
         worst = (means["fitted"] / means["observed"] - 1).abs().max()
         text += f" Mean {name} is then at most {worst:.1%} from that observed in any area."
+    if len(years := residuals[residuals["statistic"].isin(YEARLY)]):
+        factor = np.exp(np.abs(np.log(years["fitted"] / years["observed"])).median())
+        text += (
+            f" In half of the years, {name} is within a factor of {factor:.2f} of that observed."
+        )
     return Finding(text)
 
 

@@ -133,3 +133,15 @@ def test_a_damaged_fit_is_refused(run, tmp_path, change, message):
     component = {"use": "fitted-parameters", "file": str(file)}
     with pytest.raises(InputError, match=message):
         run({"components.fit": component, "past.run": ["stock", "fit"]})
+
+
+def test_two_components_in_a_phase_each_take_their_own_fit(run, tmp_path):
+    changes = {"components.other": {"use": "trend", "level": {"a": 1}}}
+    for name, level in (("stock", 30), ("other", 70)):
+        parameters = {f"{name}.level.a": {"value": level, "low": 1, "high": 100}}
+        fit = {"format_version": 1, "years": [1, 2], "parameters": parameters, "covariance": [[0]]}
+        (file := tmp_path / f"{name}.yaml").write_text(yaml.safe_dump(fit))
+        changes[f"components.{name}-fit"] = {"use": "fitted-parameters", "file": str(file)}
+    results = run(changes | {"past.run": ["stock", "other", "stock-fit", "other-fit"]})
+    levels = {one.component: one.last.tsb.item() for one in results.recordings(StockSummary)}
+    assert levels == {"stock": 30, "other": 70}
