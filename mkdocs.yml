@@ -13,6 +13,7 @@ nav:
       - how-to/advice.md
       - how-to/assessment.md
       - how-to/calibration.md
+      - how-to/simulator.md
       - how-to/studies.md
       - how-to/species.md
       - how-to/swap.md

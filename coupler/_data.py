@@ -46,11 +46,18 @@ def catalogue() -> tuple[DataFile, ...]:
         return tuple(DataFile(**row) for row in csv.DictReader(file))
 
 
+@functools.cache
+def _derived() -> tuple[DataFile, ...]:
+    """Files that were converted from another form. `url` says how, since no address has them."""
+    with Path(__file__).with_name("derived-data.csv").open(encoding="utf-8") as file:
+        return tuple(DataFile(**row) for row in csv.DictReader(file))
+
+
 def matching(pattern: str) -> list[DataFile]:
     """The example files that a name, a folder or a pattern stands for."""
     found = [
         file
-        for file in catalogue()
+        for file in (*catalogue(), *_derived())
         if file.name.startswith(pattern.rstrip("/") + "/")
         or (pattern and PurePosixPath("/" + file.name).match("/" + pattern))
     ]
@@ -63,6 +70,11 @@ def matching(pattern: str) -> list[DataFile]:
 def fetch(file: DataFile) -> Path:
     if file.path.is_file():
         return file.path
+    if file in _derived():
+        raise InputError(
+            f"the example data {file.name} cannot be downloaded, because it is made in R.",
+            f"Write {file.url} ({file.credit}) as {file.path}, or name your own file.",
+        )
     if os.environ.get("COUPLER_DATA"):
         raise InputError(
             f"{file.path} does not exist, and COUPLER_DATA turns downloads off.",

@@ -10,12 +10,14 @@ from threadpoolctl import threadpool_limits
 from coupler import Experiment, warn
 from coupler_interfaces import Array
 from coupler_multimodel import _posterior
+from coupler_multimodel._disagreement import warn_of_disagreement
 from coupler_multimodel._emulator import HALF_WIDTH, Emulator
 from coupler_multimodel._evidence import Evidence, Runs
 from coupler_multimodel._fit import EnsembleFit, simulator_fields, thinned
 from coupler_multimodel._kept import EnsembleTables
-from coupler_multimodel._longterm import LongTerm, warn_of_disagreement
+from coupler_multimodel._longterm import LongTerm
 from coupler_multimodel._sampling import sample
+from coupler_multimodel._scoring import scored
 from coupler_multimodel._settings import Priors, Sampler
 from coupler_multimodel._statespace import StateSpace
 
@@ -50,6 +52,8 @@ def analyse(
         experiment.keep(EnsembleTables(posterior=summary))
         experiment.keep(EnsembleTables(sampler=health))
         experiment.keep(EnsembleTables(ensemble_ssb=_paths(evidence, draws["truth"])))
+        if evidence.later_assessments:
+            experiment.keep(scored(evidence, draws["truth"], experiment.seed))
         long_term = LongTerm(fit)
         _keep_outlook(experiment, long_term)
     return posterior, long_term
@@ -66,10 +70,23 @@ def _keep_outlook(experiment: Experiment, long_term: LongTerm) -> None:
         curves = long_term.table(f, with_sources=True)
         is_varied = curves["species"] == fit.species[varied[curves["scenario"] - 1]]
         tables["risk_by_f"] = curves[is_varied]
+        experiment.keep(EnsembleTables(simulators_by_f=_each_alone(long_term, f, varied)))
     for name, table in tables.items():
-        warn_of_disagreement(table, name)
+        warn_of_disagreement(table, name, bool(fit.widen))
         kept = table.drop(columns="scenario").reset_index(drop=True)
         experiment.keep(EnsembleTables(**{name: kept}))
+
+
+def _each_alone(long_term: LongTerm, f: Array, varied: Array) -> pd.DataFrame:
+    """Each simulator's long-term SSB, less its discrepancies, for the species whose F is varied."""
+    fit, rows = long_term.fit, np.arange(len(f))
+    log_ssb = long_term.estimates(*long_term.emulate(f)).mean[rows, :, varied]
+    labels = {"species": fit.species[varied], "f": f[rows, varied]}
+    parts = [
+        pd.DataFrame({"simulator": name, **labels, "ssb_t": np.exp(own)})
+        for name, own in zip(fit.simulator, log_ssb.T, strict=True)
+    ]
+    return pd.concat(parts).dropna().reset_index(drop=True)
 
 
 def _paths(evidence: Evidence, truth: Array) -> pd.DataFrame:
@@ -79,6 +96,8 @@ def _paths(evidence: Evidence, truth: Array) -> pd.DataFrame:
         return pd.DataFrame({"source": source, **labels, **values}).dropna()
 
     given = {"assessment": evidence.assessments, **evidence.simulators}
+    if evidence.later_assessments:
+        given["later assessment"] = evidence.later_assessments
     parts = [rows(name, s.years, s.species, ssb_t=s.log_ssb) for name, s in given.items()]
     low, median, high = np.quantile(truth, [0.05, 0.5, 0.95], axis=(0, 1))
     bands = {"ssb_t": median, "ssb_q05_t": low, "ssb_q95_t": high}

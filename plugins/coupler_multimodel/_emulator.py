@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
-
 import numpy as np
-from scipy import linalg
+from scipy import linalg, optimize, spatial
 from scipy.special import ndtri
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.gaussian_process import GaussianProcessRegressor, kernels
+from sklearn.gaussian_process import kernels
 from sklearn.preprocessing import SplineTransformer
 
 from coupler_interfaces import Array
@@ -38,12 +35,41 @@ def fit_length_scales(design: Array, log_ssb: Array) -> Array:
     terms = _Splines(design)(design)
     residual = log_ssb - terms @ linalg.lstsq(terms, log_ssb)[0]
     span = np.ptp(design, axis=0)
-    bounds = np.outer(span, [0.02, 100])
-    kernel = kernels.ConstantKernel(1, (1e-2, 1e3)) * kernels.Matern(span, bounds, _SMOOTHNESS)
-    process = GaussianProcessRegressor(kernel + kernels.WhiteKernel(1e-2, (1e-4, 1)))
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        process.fit(design, residual / (residual.std() or 1))  # an F without effect ends at a bound
-    return np.atleast_1d(process.kernel_.k1.k2.length_scale)
+    data = design - design.mean(axis=0), residual / (residual.std() or 1)
+    # The likelihood has many peaks. One F usually matters most, so the search starts from that.
+    starts = [np.log([1, 1e-2, *span * np.where(one, 0.1, 5)]) for one in np.eye(len(span))]
+    found = optimize.minimize(
+        _negative_log_likelihood,
+        min(starts, key=lambda logs: _negative_log_likelihood(logs, *data)[0]),
+        data,
+        "L-BFGS-B",
+        jac=True,
+        bounds=np.log([(1e-2, 1e3), (1e-4, 1), *np.outer(span, [0.02, 100])]),
+        tol=1e-5,
+    )
+    return np.asarray(np.exp(found.x[2:]))
+
+
+def _negative_log_likelihood(logs: Array, design: Array, values: Array) -> tuple[float, Array]:
+    """Per run, with its gradient in the logs of the variance, the noise and the length scales.
+
+    The search's first step is as long as the gradient. That of the sum would reach the shortest
+    scales, where the process is white noise and no slope leads back.
+    scikit-learn builds a matrix of derivatives for each F, which costs several times as much.
+    """
+    variance, noise, x = np.exp(logs[0]), np.exp(logs[1]), design * np.sqrt(5) / np.exp(logs[2:])
+    distance = spatial.distance.cdist(x, x)
+    decay = variance * np.exp(-distance)
+    process = (1 + distance + distance**2 / 3) * decay
+    root = linalg.cholesky(process + noise * np.eye(len(x)), lower=True)
+    lower = linalg.lapack.dpotri(root, lower=True)[0]
+    inverse = lower + np.tril(lower, -1).T
+    weights = inverse @ values
+    slope = (inverse - np.outer(weights, weights)) / 2  # in each covariance
+    pairs = slope * decay * (1 + distance) / 3
+    by_scale = 2 * (pairs.sum(axis=1) @ x**2 - (x * (pairs @ x)).sum(axis=0))
+    gradient = np.array([np.vdot(slope, process), noise * np.trace(slope), *by_scale])
+    return float(weights @ values / 2 + np.log(np.diag(root)).sum()) / len(x), gradient / len(x)
 
 
 class Emulator:

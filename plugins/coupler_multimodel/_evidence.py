@@ -34,6 +34,8 @@ class Evidence:
     simulators: dict[str, LogSsb]
     designs: dict[str, Runs] = attrs.Factory(dict)
     unseen: dict[str, Runs] = attrs.Factory(dict)
+    later_assessments: LogSsb | None = None  # these only score the ensemble
+    widen: bool = False  # whether disagreement between the simulators counts as evidence too
 
     @property
     def species(self) -> tuple[str, ...]:

@@ -42,6 +42,9 @@ class EnsembleFit(Contract):
     run_f: Array | None = _optional("run species", "F of the run", "year-1")
     run_log_ssb: Array | None = _optional("run species", "Long-term log SSB of the run")
     length_scale: Array | None = _optional("simulator species other", "Matérn scale in each F")
+    widen: Array | None = variable(
+        "", "Whether the simulators' disagreement widens the intervals", dtype=bool, optional=True
+    )
 
     def columns(self, simulator: int) -> Array:
         """The species that a simulator has."""
@@ -61,6 +64,7 @@ def simulator_fields(evidence: Evidence) -> dict[str, Array]:
         "simulator": np.array(list(evidence.simulators)),
         "last_log_ssb": last,
         "parameter_covariance": covariance,
+        "widen": np.array(evidence.widen),
     }
     return fields | (_emulator_fields(evidence) if evidence.designs else {})
 

@@ -20,7 +20,10 @@ class EnsembleTables(StudyTables):
     posterior: pd.DataFrame | None = None
     sampler: pd.DataFrame | None = None
     ensemble_ssb: pd.DataFrame | None = None
+    ensemble_skill: pd.DataFrame | None = None
+    ensemble_forecasts: pd.DataFrame | None = None
     long_term_ssb: pd.DataFrame | None = None
     risk_by_f: pd.DataFrame | None = None
+    simulators_by_f: pd.DataFrame | None = None
     ensemble_twin: pd.DataFrame | None = None
     scenario_risk: pd.DataFrame | None = None

@@ -15,6 +15,7 @@ from scipy.special import ndtr, ndtri
 
 from coupler import warn
 from coupler_interfaces import Array
+from coupler_multimodel._disagreement import Estimates
 from coupler_multimodel._fit import EnsembleFit
 from coupler_multimodel._kalman import compiled
 from coupler_multimodel._statespace import stationary
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from coupler_multimodel._emulator import Emulator
 
 SOURCES = ("parameter", "structural", "functional")
-_FAR_APART = 4.0  # standard deviations
 _EDGE = 0.02  # of a design's span; its outermost runs stand about this near to its bounds
 
 
@@ -127,7 +127,7 @@ class LongTerm:
         mean = np.einsum("ijn,jn->in", pooled, pull) - self.fit.shared_long_term.T
         return Moments(mean, self._shared + np.einsum("iin->in", pooled), pooled, precisions)
 
-    def sources(self, moments: Moments, functional: Array) -> Array:
+    def sources(self, moments: Moments, functional: Array, excess: Array) -> Array:
         """The variance of log SSB by source and species. The three add up to the whole.
 
         The pooled covariance is Σ W_k D_k W_k' for the weights W_k of Eq. 19, so it splits as D_k.
@@ -137,20 +137,18 @@ class LongTerm:
         for k, (own, parameter, short_term, _) in enumerate(self._simulators):
             weight = np.einsum("ijn,jkn->ikn", moments.pooled[:, own], moments.precisions[k])
             emulation = np.diag(functional[k, own])[..., None]
-            for part, term in zip(parts, (parameter, short_term, emulation), strict=True):
+            structure = short_term + np.diag(excess[own])[..., None]
+            for part, term in zip(parts, (parameter, structure, emulation), strict=True):
                 part += np.einsum("ijn,jkn,ikn->in", weight, term, weight).mean(axis=1)
         return parts
 
-    def _disagreement(self, emulated: Array, functional: Array) -> Array:
-        """How far the simulators are apart once corrected, in the sds that the fit expects."""
-        corrected = emulated - self.fit.individual_long_term.mean(axis=0)
+    def estimates(self, emulated: Array, functional: Array) -> Estimates:
+        """What each simulator alone says of the truth, for μ and ξ² by row of F."""
+        bias = self.fit.individual_long_term.mean(axis=0) + self.fit.shared_long_term.mean(axis=0)
         variance = functional.copy()
         for k, (own, parameter, short_term, _) in enumerate(self._simulators):
             variance[:, k, own] += np.diag((parameter + short_term).mean(axis=2))
-        gap = np.abs(corrected[:, :, None] - corrected[:, None])
-        return np.asarray(
-            np.nanmax(gap / np.sqrt(variance[:, :, None] + variance[:, None]), (1, 2))
-        )
+        return Estimates(emulated - bias, variance)
 
     def _outside(self, f: Array) -> Array:
         if not self.emulators:
@@ -175,13 +173,14 @@ class LongTerm:
         names = ["risk", "ssb_q05_t", "ssb_median_t", "ssb_q95_t"]
         if with_sources:
             names += [f"{source}_variance" for source in SOURCES]
-        rows = []
-        for mu, xi in zip(emulated, functional, strict=True):
-            moments = self.moments(mu, xi)
+        estimates, rows = self.estimates(emulated, functional), []
+        excess = estimates.excess_variance() * bool(self.fit.widen)
+        for mu, xi, added in zip(emulated, functional, excess, strict=True):
+            moments = self.moments(mu, xi + added)
             sd = np.sqrt(moments.variance)
             ssb = np.exp(np.quantile(moments.mean + sd * deviates, [0.05, 0.5, 0.95], axis=1))
             risk = ndtr((limit - moments.mean) / sd).mean(axis=1)
-            variances = [self.sources(moments, xi)] if with_sources else []
+            variances = [self.sources(moments, xi, added)] if with_sources else []
             rows.append(np.vstack([risk, ssb, *variances]))
         return pd.DataFrame(
             {
@@ -190,18 +189,7 @@ class LongTerm:
                 "f": f.ravel(),
                 "b_lim_t": np.tile(self.fit.b_lim, len(f)),
                 **dict(zip(names, np.hstack(rows), strict=True)),
-                "disagreement_sd": self._disagreement(emulated, functional).ravel(),
+                "disagreement_sd": estimates.largest_gap().ravel(),
                 "outside_design": np.repeat(self._outside(f), species),
             }
-        )
-
-
-def warn_of_disagreement(table: pd.DataFrame, name: str) -> None:
-    apart = table[table["disagreement_sd"] > _FAR_APART]
-    if len(apart):
-        warn(
-            f"In {apart['scenario'].nunique()} of {table['scenario'].nunique()} scenarios the "
-            f"simulators differ on {', '.join(apart['species'].unique())} by more than "
-            f"{_FAR_APART:g} times what their fitted discrepancies allow. The intervals and risks "
-            f"there are too sure: see disagreement_sd in {name}.csv."
         )

@@ -10,6 +10,9 @@ import pandas as pd
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from coupler.report import COLOURS, Block, Figure, Finding, Section, Table, panels, tonnes
+from coupler_methods import BASELINES
+from coupler_multimodel import _words
+from coupler_multimodel._disagreement import FAR_APART
 from coupler_multimodel._kept import EnsembleTables
 from coupler_multimodel._longterm import SOURCES
 from coupler_multimodel._settings import GOOD_R_HAT
@@ -30,10 +33,13 @@ def sections(kept: EnsembleTables) -> list[Section]:
         ]
 
     risk = blocks(
-        (kept.long_term_ssb, _outlook), (kept.risk_by_f, _curves), (kept.scenario_risk, _scenarios)
+        (kept.long_term_ssb, _outlook),
+        (kept.risk_by_f, lambda table: _curves(table, kept.simulators_by_f)),
+        (kept.scenario_risk, _scenarios),
     )
     fit = blocks(
         (kept.ensemble_ssb, _paths),
+        (kept.ensemble_skill, _skill),
         (kept.ensemble_twin, _twin),
         (kept.sampler, _health),
         (kept.posterior, _posterior),
@@ -57,7 +63,7 @@ def _by_species(table: pd.DataFrame, **options: Any) -> tuple[Any, list[tuple[An
 def _legend(figure: matplotlib.figure.Figure) -> None:
     pairs = (zip(*panel.get_legend_handles_labels(), strict=True) for panel in figure.axes)
     handles = {label: handle for pair in pairs for handle, label in pair}
-    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=6)
+    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=7)
 
 
 def _log_kilotonnes(panel: Axes) -> None:
@@ -76,7 +82,9 @@ def _band(panel: Axes, x: pd.Series, rows: pd.DataFrame, middle: str, label: str
 
 def _paths(table: pd.DataFrame) -> Iterator[Block]:
     simulators = [
-        name for name in table["source"].unique() if name not in ("assessment", "ensemble")
+        name
+        for name in table["source"].unique()
+        if name not in ("assessment", "later assessment", "ensemble")
     ]
     figure, by_species = _by_species(table)
     for panel, own in by_species:
@@ -88,6 +96,8 @@ def _paths(table: pd.DataFrame) -> Iterator[Block]:
                 panel.plot(
                     year, ssb, "o", ms=3, mfc="white", color="k", label="Assessment", zorder=3
                 )
+            elif source == "later assessment":
+                panel.plot(year, ssb, "kx", ms=4, label="Not fitted", zorder=3)
             else:
                 colour = COLOURS[simulators.index(source) % 6]
                 panel.plot(year, ssb, color=colour, linewidth=1, label=source)
@@ -97,6 +107,26 @@ def _paths(table: pd.DataFrame) -> Iterator[Block]:
     _legend(figure)
     caption = "Each simulator, and the ensemble's median and 90% band, against the assessments."
     yield Figure("ensemble_ssb", caption, table, figure)
+
+
+def _skill(table: pd.DataFrame) -> Iterator[Block]:
+    rows = table.set_index("variant")
+    ours, others = rows.loc["ensemble"], rows.drop(["ensemble", *BASELINES])
+    text = (
+        f"On {ours['count']:.0f} later assessments that it never saw, the ensemble's error in log "
+        f"SSB is {ours['log_rmse']:.2f}, and its 90% intervals hold {ours['coverage']:.0%} of "
+        f"them. A forecast of no change has an error of {rows.loc['persistence', 'log_rmse']:.2f}."
+    )
+    # A simulator that lacks a species or a year is scored on other assessments.
+    if len(errors := others.loc[others["count"] == ours["count"], "log_rmse"]):
+        text += f" The best single simulator ({errors.idxmin()}) has {errors.min():.2f}."
+    yield Finding(text)
+    caption = (
+        "Scores on the later assessments, where lower errors are better. A rescaled simulator is "
+        "moved to the last fitted assessment. The simulators were given the fishing of those "
+        "years. A yearly change is the mean absolute change of the SSB in the fitted years."
+    )
+    yield Table("ensemble_skill", caption, table, _words.skill(table))
 
 
 def _health(table: pd.DataFrame) -> Iterator[Block]:
@@ -114,7 +144,7 @@ def _posterior(table: pd.DataFrame) -> Iterator[Block]:
         "The parameters, in log SSB. A discrepancy is the simulator less the truth, so a shared "
         "long-term discrepancy of 0.7 says that the simulators give about twice the true SSB."
     )
-    yield Table("posterior", caption, table)
+    yield Table("posterior", caption, table, _words.posterior(table))
 
 
 def _twin(table: pd.DataFrame) -> Iterator[Block]:
@@ -142,13 +172,14 @@ def _risks(rows: pd.DataFrame) -> str:
 
 
 def _outlook(table: pd.DataFrame) -> Iterator[Block]:
-    future = "Under the fishing of the fitted future"
+    future = "If the fishing of the last simulated year goes on"
     if risks := _risks(table):
         yield Finding(f"{future}, the chance that long-term SSB is below B_lim is: {risks}.")
     else:
         medians = (f"{row.species} {tonnes(row.ssb_median_t)}" for row in table.itertuples())
         yield Finding(f"{future}, the median long-term SSB is: {', '.join(medians)}.")
-    yield Table("long_term_ssb", f"{future}: long-term SSB, and the variance of its log.", table)
+    caption = "Long-term SSB, if each species is fished at this F for ever."
+    yield Table("long_term_ssb", caption, table, _words.outlook(table))
     parts = table[["species", *(f"{source}_variance" for source in SOURCES)]]
     figure, (panel,) = panels(height=1.1 + 0.25 * len(table))
     left = np.zeros(len(table))
@@ -160,14 +191,15 @@ def _outlook(table: pd.DataFrame) -> Iterator[Block]:
     panel.invert_yaxis()
     _legend(figure)
     caption = (
-        "Where the uncertainty comes from: the simulators' parameters, their structure (all "
-        "discrepancies from the truth), and the emulators that stand in for them (functional)."
+        "Where the uncertainty comes from. The parameter part is from the simulators' parameters. "
+        "The structural part is from their discrepancies from the truth. The functional part is "
+        "from the emulators, which estimate each simulator at an F that was not run."
     )
     yield Figure("uncertainty_sources", caption, parts, figure)
 
 
-def _curves(table: pd.DataFrame) -> Iterator[Block]:
-    held = "against each species' own F, with the others' held as in the fitted future"
+def _curves(table: pd.DataFrame, alone: pd.DataFrame | None) -> Iterator[Block]:
+    held = "against each species' own F, while the other species keep their last F"
     if len(limited := table.dropna(subset="risk")):
         figure, by_species = _by_species(limited, sharey=True)
         for panel, rows in by_species:
@@ -178,13 +210,30 @@ def _curves(table: pd.DataFrame) -> Iterator[Block]:
         yield Figure("risk_by_f", caption, table, figure)
     figure, by_species = _by_species(table)
     for panel, rows in by_species:
-        _band(panel, rows["f"], rows, "ssb_median_t", "Median and 90% band")
-        panel.plot(rows["f"], rows["b_lim_t"] / 1e3, "--", color=COLOURS[1], label="B_lim")
+        _band(panel, rows["f"], rows, "ssb_median_t", "Ensemble")
+        panel.plot(rows["f"], rows["b_lim_t"] / 1e3, "k--", linewidth=0.8, label="B_lim")
+        if alone is not None:
+            _simulators_alone(panel, alone, rows["species"].iloc[0])
         _log_kilotonnes(panel)
         panel.set_xlabel("F (per year)")
     _legend(figure)
     ssb = table[["species", "f", "ssb_q05_t", "ssb_median_t", "ssb_q95_t"]]
-    yield Figure("ssb_by_f", f"Long-term SSB {held}.", ssb, figure)
+    caption = f"Long-term SSB {held}. The black line is the median, with a 90% band."
+    if alone is not None:
+        caption += " A coloured line is one simulator, corrected for its discrepancies."
+    yield Figure("ssb_by_f", caption, ssb, figure)
+    if is_apart := int((table["disagreement_sd"] > FAR_APART).sum()):
+        yield (
+            f"At {is_apart} of these {len(table)} points, two simulators differ by more than "
+            f"{FAR_APART:g} times what their fitted discrepancies allow. The discrepancies are "
+            "fitted at the F of the past, so they do not show how the simulators differ at another."
+        )
+
+
+def _simulators_alone(panel: Axes, table: pd.DataFrame, species: str) -> None:
+    for n, (name, rows) in enumerate(table.groupby("simulator", sort=False)):
+        if len(own := rows[rows["species"] == species]):
+            panel.plot(own["f"], own["ssb_t"] / 1e3, color=COLOURS[n % 6], linewidth=1, label=name)
 
 
 def _scenarios(table: pd.DataFrame) -> Iterator[Block]:
@@ -192,7 +241,8 @@ def _scenarios(table: pd.DataFrame) -> Iterator[Block]:
     for name, rows in scenarios if len(scenarios) <= _MOST_FINDINGS else ():
         if risks := _risks(rows):
             yield Finding(f"Scenario {name}: the chance of long-term SSB below B_lim is {risks}.")
-    yield Table("scenario_risk", "Long-term SSB and the chance that it is below B_lim.", table)
+    caption = "Long-term SSB and the chance that it is below B_lim."
+    yield Table("scenario_risk", caption, table, _words.outlook(table))
 
 
 def _emulators(table: pd.DataFrame) -> Iterator[Block]:
@@ -201,7 +251,7 @@ def _emulators(table: pd.DataFrame) -> Iterator[Block]:
         shares = (f"{rows['unseen_coverage'].mean():.0%} for {name}" for name, rows in tested)
         yield Finding(f"Of runs not seen, the emulators' 90% intervals hold {', '.join(shares)}.")
     caption = (
-        "Errors in log SSB when each run is left out in turn, and on runs that the emulator has "
-        "never seen, beside the spread of the runs themselves."
+        "An emulator estimates a simulator's long-term SSB at an F that was not run. The spread "
+        "and the errors are root mean squares in log SSB."
     )
-    yield Table("emulator", caption, table)
+    yield Table("emulator", caption, table, _words.emulators(table))

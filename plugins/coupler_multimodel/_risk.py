@@ -22,12 +22,13 @@ if TYPE_CHECKING:
 
 def risk_table(fit: EnsembleFit, f: Array) -> pd.DataFrame:
     """Long-term SSB and the risk that it is below B_lim, for F by scenario and species."""
-    from coupler_multimodel._longterm import LongTerm, warn_of_disagreement
+    from coupler_multimodel._disagreement import warn_of_disagreement
+    from coupler_multimodel._longterm import LongTerm
 
     if not fit.largest_r_hat < GOOD_R_HAT:
         warn(f"This fit has not converged (R-hat {fit.largest_r_hat:.2f}). Do not rely on it.")
     table = LongTerm(fit).table(f)
-    warn_of_disagreement(table, "scenario_risk")
+    warn_of_disagreement(table, "scenario_risk", bool(fit.widen))
     return table
 
 
@@ -73,9 +74,14 @@ class MultimodelRisk:
     b_lim: dict[str, float] = parameter(
         attrs.Factory(dict), "B_lim by species, in place of the fit's", units="t", above=0
     )
+    widen: bool | None = parameter(
+        None, "Whether to widen intervals where the simulators disagree; by default as in the fit"
+    )
 
     def _fit(self) -> EnsembleFit:
         fit = _load(self.fit)
+        if self.widen is not None:
+            fit = fit.replace(widen=np.array(self.widen))
         limits = in_order(self.b_lim, fit.species.tolist(), "b_lim")
         return fit.replace(b_lim=np.where(np.isnan(limits), fit.b_lim, limits))
 

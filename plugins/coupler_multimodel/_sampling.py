@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import queue
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numba
 import numpy as np
 import numpyro
 from jax.flatten_util import ravel_pytree
 from numpyro import distributions
-from numpyro.infer.hmc import hmc
+from numpyro.infer.hmc import HMCState, hmc
 
 from coupler import progress
 from coupler_interfaces import Array
 from coupler_multimodel import _kalman
-from coupler_multimodel._kalman import Dynamics
+from coupler_multimodel._kalman import Dynamics, Rows
 from coupler_multimodel._settings import Priors, Sampler
 from coupler_multimodel._statespace import StateSpace
 
 Draws = dict[str, Array]
 _WARMUP_DEPTH = 6  # longer paths are wasted until the step size and the metric have settled
+_compiled: dict[object, _Nuts] = {}
 
 
 def sample(space: StateSpace, sampler: Sampler, seed: int) -> tuple[Draws, Draws]:
@@ -46,36 +51,78 @@ def _by_chain(draws: list[Any], sampler: Sampler) -> Draws:
 def _run_chains(
     space: StateSpace, sampler: Sampler, generator: np.random.Generator
 ) -> tuple[Draws, Draws]:
-    def model() -> dict[str, Any]:
-        return prior(space.priors, space.species, len(space.columns))
+    """Each chain has its own key and start, so threads do not change the draws."""
+    nuts = _nuts(space, sampler)
+    seeds = [
+        (generator.integers(2**31), generator.uniform(-1, 1, nuts.size))
+        for _ in range(sampler.chains)
+    ]
+    # The first step is taken here, so that it is compiled once.
+    firsts = [nuts.step(nuts.start(at, jax.random.PRNGKey(key))) for key, at in seeds]
+    ticks: queue.SimpleQueue[bool] = queue.SimpleQueue()
+    stop = threading.Event()
 
-    traced = jax.eval_shape(lambda: _unconstrained(model))
-    origin, unravel = ravel_pytree(jax.tree.map(lambda one: np.zeros(one.shape), traced))
-    likelihood = _likelihood(space)
+    def chain(state: HMCState) -> list[tuple[Draws, Draws]]:
+        kept = []
+        try:
+            for iteration in range(1 - sampler.warmup, sampler.draws):
+                if stop.is_set():
+                    break
+                state = jax.block_until_ready(nuts.step(state))
+                if iteration >= 0:
+                    kept.append((jax.device_get(nuts.constrained(state.z)), _statistics(state)))
+                ticks.put(True)
+        except BaseException:
+            ticks.put(False)
+            raise
+        return kept
 
-    def potential(position: jax.Array) -> jax.Array:
-        log_prior, parameters = _constrain(model, unravel(position))
-        return -log_prior - likelihood(space.dynamics(parameters, jnp))
+    with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:
+        chains = [pool.submit(chain, first) for first in firsts]
+        try:
+            count = sampler.chains * (sampler.warmup + sampler.draws - 1)
+            all(ticks.get() for _ in progress(range(count), f"{sampler.chains} chains"))
+        finally:
+            stop.set()
+        draws, statistics = zip(*(one for done in chains for one in done.result()), strict=True)
+    return _by_chain(list(draws), sampler), _by_chain(list(statistics), sampler)
 
-    begin, advance = hmc(jax.jit(potential), algo="NUTS")
-    options = {
-        "target_accept_prob": sampler.acceptance,
-        "max_tree_depth": (min(_WARMUP_DEPTH, sampler.tree_depth), sampler.tree_depth),
-    }
-    start = jax.jit(lambda at, key: begin(at, sampler.warmup, rng_key=key, **options))
-    step = jax.jit(advance)
-    constrained = jax.jit(lambda position: _constrain(model, unravel(position))[1])
-    draws, statistics = [], []
-    for chain in range(sampler.chains):
-        key = jax.random.PRNGKey(generator.integers(2**31))
-        state = start(generator.uniform(-1, 1, len(origin)), key)
-        iterations = range(-sampler.warmup, sampler.draws)
-        for iteration in progress(iterations, f"chain {chain + 1} of {sampler.chains}"):
-            state = jax.block_until_ready(step(state))
-            if iteration >= 0:
-                draws.append(jax.device_get(constrained(state.z)))
-                statistics.append(_statistics(state))
-    return _by_chain(draws, sampler), _by_chain(statistics, sampler)
+
+class _Nuts:
+    """The compiled sampler. It serves any data of one shape, which it finds in `space`."""
+
+    def __init__(self, space: StateSpace, sampler: Sampler) -> None:
+        self.space = space
+
+        def model() -> dict[str, Any]:
+            return prior(space.priors, space.species, len(space.columns))
+
+        traced = jax.eval_shape(lambda: _unconstrained(model))
+        origin, unravel = ravel_pytree(jax.tree.map(lambda one: np.zeros(one.shape), traced))
+        likelihood = _likelihood(space.size, lambda: self.space.rows)
+
+        def potential(position: jax.Array) -> jax.Array:
+            log_prior, parameters = _constrain(model, unravel(position))
+            return -log_prior - likelihood(space.dynamics(parameters, jnp))
+
+        begin, advance = hmc(jax.jit(potential), algo="NUTS")
+        options = {
+            "target_accept_prob": sampler.acceptance,
+            "max_tree_depth": (min(_WARMUP_DEPTH, sampler.tree_depth), sampler.tree_depth),
+        }
+        self.size = len(origin)
+        self.start = jax.jit(lambda at, key: begin(at, sampler.warmup, rng_key=key, **options))
+        self.step = jax.jit(advance)
+        self.constrained = jax.jit(lambda position: _constrain(model, unravel(position))[1])
+
+
+def _nuts(space: StateSpace, sampler: Sampler) -> _Nuts:
+    """Compiling takes longer than a small fit, so a second fit of the same shape reuses it."""
+    key = (space.priors, sampler, space.species, *map(tuple, space.columns))
+    if key not in _compiled:
+        _compiled[key] = _Nuts(space, sampler)
+    _compiled[key].space = space
+    return _compiled[key]
 
 
 def _unconstrained(model: Callable[[], object]) -> object:
@@ -150,17 +197,16 @@ def prior(priors: Priors, species: int, simulators: int) -> dict[str, jax.Array]
     }
 
 
-def _likelihood(space: StateSpace) -> Callable[[Dynamics], object]:
+def _likelihood(size: int, observations: Callable[[], Rows]) -> Callable[[Dynamics], object]:
     """The compiled filter as a function that JAX can differentiate.
 
     Each array that crosses over costs time, so all cross as the rows of one.
     """
-    size = space.size
 
     def filtered(packed: jax.Array) -> Array:
         rows = np.array(packed)
         dynamics = Dynamics(rows[0], rows[1 : size + 1], rows[size + 1 :])
-        value, gradient = _kalman.log_likelihood(dynamics, space.rows)
+        value, gradient = _kalman.log_likelihood(dynamics, observations())
         return np.vstack([np.full(size, value), *gradient])
 
     def forward(packed: jax.Array) -> tuple[jax.Array, jax.Array]:

@@ -40,8 +40,8 @@ class Design:
         return self.f[0] + unit * (self.f[1] - self.f[0])
 
 
-def assessed(results: Results, component: str) -> LogSsb:
-    """Observed SSB. Σ_y is diagonal, with each species' mean variance of log SSB."""
+def assessed(results: Results, component: str, until: int | None = None) -> LogSsb:
+    """Observed SSB. Σ_y is diagonal, from each species' mean variance up to `until`."""
     own = [one for one in results.recordings(Observation) if one.component == component]
     messages = {period.year: m.select("ssb") for one in own for period, m in one.items()}
     species = tuple(dict.fromkeys(str(area) for m in messages.values() for area in m.area))
@@ -53,6 +53,8 @@ def assessed(results: Results, component: str) -> LogSsb:
     errors = [messages[year].replace(value=messages[year].cv) for year in years]
     cv = np.vstack([one.by_area("ssb", species) for one in errors])
     cv[np.isnan(ssb) | (cv == 0)] = np.nan  # a CV of 0 states no error
+    if until is not None and until >= years[0]:
+        cv[np.array(years) > until] = np.nan
     for name, values, cvs in zip(species, ssb.T, cv.T, strict=True):
         if (values <= 0).any() or np.isnan(cvs).all():
             cause = f"the SSB of {name} is missing, is not positive, or has no error."
@@ -118,7 +120,7 @@ class Simulator:
 
     def series(self, perturbed: Results) -> LogSsb:
         """Σ_k is the covariance over members with perturbed parameters, as a mean over years."""
-        log_ssb = self._log_ssb(perturbed)[self._rows]
+        log_ssb = self._log_ssb(perturbed)[np.flatnonzero(self._rows)]
         deviation = log_ssb - log_ssb.mean(axis=1, keepdims=True)
         years, members, _ = deviation.shape
         covariance = np.einsum("tmi,tmj->ij", deviation, deviation) / (years * max(members - 1, 1))
@@ -145,7 +147,8 @@ def perturbed_run(
     """The changes that give every phase many members with parameters of their own."""
     changes = Changes()
     for component, own in settings.items():
-        changes = changes.set(component, own)
+        others = {key: value for key, value in own.items() if key.startswith("components.")}
+        changes = changes.set(component, {k: v for k, v in own.items() if k not in others}) | others
     for phase in experiment.phases:
         changes = changes.members(phase.name, members)
     return changes

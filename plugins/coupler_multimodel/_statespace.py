@@ -10,7 +10,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from coupler_interfaces import Array
 from coupler_multimodel._evidence import Evidence, LogSsb
@@ -32,7 +31,7 @@ class StateSpace:
         sizes = [self.species] * 3 + [len(own) for own in self.columns for _ in range(2)]
         self.size = sum(sizes)
         self._blocks = np.split(np.arange(self.size), np.cumsum(sizes)[:-1])
-        self.rows = self._whitened(evidence)
+        self.rows = self._rows(evidence)
 
     def dynamics(self, parameters: Mapping[str, Array], xp: Any = np) -> Dynamics:
         """The matrices for one set of parameters. `xp` is NumPy, or JAX's version of it."""
@@ -73,24 +72,24 @@ class StateSpace:
             "individual_long_term": individual,
         }
 
-    def _whitened(self, evidence: Evidence) -> Rows:
-        identity = np.eye(self.size)
-        truth, shared, offset, *individual = (identity[block] for block in self._blocks)
-        sources = [(evidence.assessments, truth)]
+    def _rows(self, evidence: Evidence) -> Rows:
+        truth, shared, offset, *individual = self._blocks
+        sources = [(evidence.assessments, np.column_stack([truth, np.full((len(truth), 4), -1)]))]
         for k, series in enumerate(evidence.simulators.values()):
-            consensus = (truth + shared + offset)[self.columns[k]]
-            sources.append((series, consensus + individual[2 * k] + individual[2 * k + 1]))
-        years = [[_whiten(*source, year) for source in sources] for year in evidence.years]
-        loading, value, log_scale = zip(*(part for year in years for part in year), strict=True)
-        bounds = np.cumsum([0] + [sum(len(part[1]) for part in year) for year in years])
-        return Rows(np.concatenate(loading), np.concatenate(value), bounds, sum(log_scale))
+            consensus = np.column_stack([truth, shared, offset])[self.columns[k]]
+            sources.append((series, np.column_stack([consensus, *individual[2 * k : 2 * k + 2]])))
+        years = [
+            [block for source in sources if len((block := _block(*source, year, self.species))[0])]
+            for year in evidence.years
+        ]
+        states, value, error = zip(*(block for year in years for block in year), strict=True)
+        bounds = (np.cumsum([0, *map(len, parts)]) for parts in (value, years))
+        return Rows(*map(np.concatenate, (states, value, error)), *bounds)
 
 
-def _whiten(series: LogSsb, loading: Array, year: int) -> tuple[Array, Array, float]:
+def _block(series: LogSsb, states: Array, year: int, width: int) -> tuple[Array, Array, Array]:
     values = series.log_ssb[series.years == year].ravel()
     seen = np.flatnonzero(~np.isnan(values))
-    if not len(seen):
-        return loading[:0], values[:0], 0.0
-    root = np.linalg.cholesky(series.covariance[np.ix_(seen, seen)])
-    inverse = solve_triangular(root, np.eye(len(seen)), lower=True)
-    return inverse @ loading[seen], inverse @ values[seen], float(np.log(np.diag(inverse)).sum())
+    error = np.zeros((len(seen), width))
+    error[:, : len(seen)] = series.covariance[np.ix_(seen, seen)]
+    return states[seen], values[seen], error

@@ -24,7 +24,7 @@ from coupler_multimodel._tables import (
     read_series,
 )
 
-_RESERVED = ("assessment", "ensemble")
+_RESERVED = ("assessment", "later assessment", "ensemble")
 
 
 @attrs.frozen
@@ -53,7 +53,10 @@ class TableSimulator(Tables):
 class ComponentSimulator:
     """A simulator that is the component of the same name."""
 
-    perturb: dict[str, Any] = parameter(help="Settings that give each member its own parameters")
+    perturb: dict[str, Any] = parameter(
+        help="Settings that give each member its own parameters; "
+        "those of another component start with components.NAME"
+    )
 
 
 @attrs.frozen
@@ -72,7 +75,13 @@ class Multimodel:
         range=(0, 100),
     )
     last_year: int | None = parameter(None, "Last year of the components' runs that is fitted")
+    assessed_until: int | None = parameter(
+        None, "Last year of the assessments that is fitted; later ones score the ensemble"
+    )
     perturbed_runs: int = parameter(200, "Members from which Σ_k is found", range=(3, 10_000))
+    widen: bool = parameter(
+        False, "Whether to widen long-term intervals at an F where the simulators disagree"
+    )
     design: Design = parameter(Design(), "The components' runs over F")
     priors: Priors = parameter(Priors(), "The priors")
     sampler: Sampler = parameter(Sampler(), "How long to sample")
@@ -118,9 +127,12 @@ class Multimodel:
                 simulator.series()
         else:
             observed = self.assessments.series()
-            self._from_tables(observed)
+            self._from_tables(self._split(observed)[0])
             read_limits(self.b_lim, observed.species)
         uses_the_run = self._perturbations or isinstance(self.assessments, str)
+        if self.assessed_until and self.last_year and self.last_year <= self.assessed_until:
+            cause = "the simulators would end before the years that are scored."
+            raise InputError(cause, "Give a year after assessed_until.", parameter="last_year")
         if uses_the_run and len(experiment.variants) > 1:
             raise InputError("the ensemble is fitted to one run.", "Remove the config's variants.")
         if not self._perturbations:
@@ -143,9 +155,10 @@ class Multimodel:
         from coupler_multimodel._analysis import analyse
 
         if isinstance(self.assessments, str):
-            observed = _simulators.assessed(experiment.results, self.assessments)
+            whole = _simulators.assessed(experiment.results, self.assessments, self.assessed_until)
         else:
-            observed = self.assessments.series()
+            whole = self.assessments.series()
+        observed, later = self._split(whole)
         for name, source in {"Assessments": self.assessments, **self.simulators}.items():
             if isinstance(source, Tables) and source.credit:
                 note(f"{name}: {source.credit}.")
@@ -156,7 +169,26 @@ class Multimodel:
             evidence = self._with_components(experiment, evidence)
             held = _simulators.reference_f(experiment, species)
             reference = np.array([held[one] for one in species])
+        evidence = attrs.evolve(evidence, later_assessments=later, widen=self.widen)
         analyse(experiment, evidence, self.priors, self.sampler, b_lim, reference)
+
+    def _split(self, whole: LogSsb) -> tuple[LogSsb, LogSsb | None]:
+        """The assessments that are fitted, and those that are held out."""
+        if self.assessed_until is None:
+            return whole, None
+        is_fitted = whole.years <= self.assessed_until
+        if is_fitted.all() or np.isnan(whole.log_ssb[is_fitted]).all(axis=0).any():
+            raise InputError(
+                f"the assessments cover {whole.years[0]}-{whole.years[-1]}, which leaves no year "
+                "to score, or a species with no year to fit.",
+                "Give a year within them.",
+                parameter="assessed_until",
+            )
+        fitted, later = (
+            attrs.evolve(whole, years=whole.years[rows], log_ssb=whole.log_ssb[rows])
+            for rows in (is_fitted, ~is_fitted)
+        )
+        return fitted, later
 
     def _from_tables(self, observed: LogSsb) -> Evidence:
         species, simulators, designs = observed.species, {}, {}
@@ -179,7 +211,8 @@ class Multimodel:
         years = range(evidence.assessments.years[0], last + 1)
         own = [Simulator(experiment.results, name, species, years) for name in self._perturbations]
         _check_modelled(species, [*own, *evidence.simulators.values()])
-        perturbed = experiment.trial(self._perturbed(experiment))
+        needed = [one.name for one in experiment.phases if one.years[0] <= last]
+        perturbed = experiment.trial(self._perturbed(experiment), until=needed[-1])
         series = {one.name: one.series(perturbed) for one in own}
         f = self.design.points(len(species), experiment.seed)
         runs = _simulators.design_runs(experiment, own, species, f).items()

@@ -64,3 +64,9 @@ def test_a_data_folder_turns_downloads_off(served, monkeypatch, tmp_path):
     monkeypatch.setenv("COUPLER_DATA", str(tmp_path))
     with pytest.raises(InputError, match="turns downloads off"):
         _data.fetch(served[0])
+
+
+def test_a_file_that_is_made_in_r_says_how(served):
+    """No address has it, so nothing is asked for."""
+    with pytest.raises(InputError, match="Write the table NS_par"):
+        _data.fetch(*_data.matching("lemans/species.csv"))

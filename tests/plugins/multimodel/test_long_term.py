@@ -9,7 +9,12 @@ from scipy.signal import lfilter
 import coupler
 from coupler import InputError
 from coupler_multimodel._analysis import _keep_outlook
-from coupler_multimodel._emulator import HALF_WIDTH, Emulator
+from coupler_multimodel._emulator import (
+    HALF_WIDTH,
+    Emulator,
+    _negative_log_likelihood,
+    fit_length_scales,
+)
 from coupler_multimodel._longterm import SOURCES, LongTerm
 
 
@@ -155,3 +160,26 @@ def test_a_table_of_scenarios_runs_from_a_config(saved_fit, tmp_path):
     assert table["scenario"].tolist() == ["low"] * 3 + ["high"] * 3
     np.testing.assert_array_equal(table["risk"], expected["risk"])
     assert "Scenario high" in (tmp_path / "out/report.html").read_text()
+
+
+def test_the_likelihood_of_length_scales_is_that_of_scikit_learn(fit):
+    """So are its slopes."""
+    from sklearn.gaussian_process import GaussianProcessRegressor, kernels
+
+    f, values = fit.run_f[:60], np.sin(fit.run_f[:60].prod(axis=1))
+    kernel = kernels.WhiteKernel(0.03) + 2 * kernels.Matern([0.5, 1, 3], nu=2.5)
+    process = GaussianProcessRegressor(kernel, alpha=0, optimizer=None).fit(f, values)
+    theirs, slopes = process.log_marginal_likelihood(kernel.theta, eval_gradient=True)
+    ours, gradient = _negative_log_likelihood(np.log([2, 0.03, 0.5, 1, 3]), f, values)
+    assert 60 * ours + 30 * np.log(2 * np.pi) == pytest.approx(-theirs)
+    np.testing.assert_allclose(60 * gradient, -slopes[[1, 0, 2, 3, 4]])
+
+
+def test_an_emulator_finds_the_one_f_that_matters():
+    """A stock alone collapses at some F. Splines miss that corner by 0.1, and the process not."""
+    f = np.random.default_rng(8).uniform(0, 2, (400, 9))
+    log_ssb = np.log(np.maximum(1 - f[:, 2] / 1.85, 0.2)) / 0.19
+    scales = fit_length_scales(f[:300], log_ssb[:300])
+    mean, _ = Emulator(f[:300], log_ssb[:300], scales).predict(f[300:])
+    assert np.delete(scales, 2).min() > 10 * scales[2]
+    assert np.sqrt(np.mean((mean - log_ssb[300:]) ** 2)) < 0.02
