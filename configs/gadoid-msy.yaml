@@ -1,4 +1,7 @@
 title: Sustained catch of the gadoid of Skagen et al. (2013) against F
+question: Which fishing mortality gives the largest sustained catch?
+headline: msy_curves
+topic: Testing and fitting a model
 seed: 1
 species: gadoid
 stand_ins: ["The stock is fictitious, and its environment is constant."]

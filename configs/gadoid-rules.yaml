@@ -1,4 +1,7 @@
 title: Three harvest rules for a gadoid in a worsening environment (Skagen et al. 2013)
+question: Which harvest rule keeps the stock safe when the environment worsens?
+headline: rule_trade_off
+topic: Advice and harvest rules
 seed: 1
 species: gadoid
 stand_ins:

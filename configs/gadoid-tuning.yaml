@@ -1,4 +1,7 @@
 title: The harvest rate with the most yield at an acceptable risk, for the gadoid
+question: Which harvest rate gives the most catch at an acceptable risk?
+headline: tuning_1
+topic: Advice and harvest rules
 extends: gadoid-rules
 
 components:

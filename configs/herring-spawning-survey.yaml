@@ -1,4 +1,7 @@
 title: The February survey of spawning herring (NASSHS), after Holmin et al. (2020)
+question: How much of the spawning herring does the February survey find?
+headline: survey_ratio
+topic: Surveys
 extends: herring-survey
 
 components:

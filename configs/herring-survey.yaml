@@ -1,4 +1,7 @@
 title: The May survey of herring in the Norwegian Sea (IESNS), after Holmin et al. (2020)
+question: How much of the herring does the May survey find?
+headline: survey_ratio
+topic: Surveys
 species: herring
 years: 2012-2012
 stand_ins:

@@ -1,4 +1,7 @@
 title: The mackerel survey moved to September, after Holmin et al. (2020)
+question: How much of the mackerel would a survey in September find?
+headline: survey_ratio
+topic: Surveys
 extends: mackerel-survey
 
 components:

@@ -1,4 +1,7 @@
 title: The July survey of mackerel in the Norwegian Sea (IESSNS), after Holmin et al. (2020)
+question: How much of the mackerel does the July survey find?
+headline: survey_ratio
+topic: Surveys
 extends: herring-survey
 species: mackerel
 

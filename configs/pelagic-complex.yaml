@@ -1,4 +1,7 @@
 title: Herring, mackerel and blue whiting in competition, fitted by an ensemble Kalman filter
+question: How well does a model of three competing stocks follow their assessments?
+headline: filter_states
+topic: Assessments and observations
 members: 1500
 stand_ins:
   - The paper prints neither the observation error nor the process noise. Both are assumed to be 20%.

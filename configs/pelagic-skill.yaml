@@ -1,6 +1,7 @@
 title: Forecasts of three pelagic stocks from recruits and F, beside those of the competition model
 question: Do recruits and F forecast these stocks better than the competition model does?
 headline: calibrated_forecast
+topic: Testing and fitting a model
 extends: pelagic-complex
 
 components:  # the same assessments as in pelagic-complex

@@ -1,4 +1,7 @@
 title: A twin experiment, in which the filter recovers known parameters of three competing stocks
+question: Does the filter recover parameters that we know?
+headline: filter_states
+topic: Assessments and observations
 stand_ins:
   - The stocks and their observations are simulated, so that the true parameters are known.
 

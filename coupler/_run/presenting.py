@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 class Presenter:
     def figures(self, results: Results) -> dict[str, matplotlib.figure.Figure]:
-        with _sections(results) as sections:
+        with sections_of(results) as sections:
             first = opening(sections, results).block
             blocks = [first, *(block for section in sections for block in section.blocks)]
             return {block.name: block.figure for block in blocks if isinstance(block, Figure)}
@@ -27,12 +27,12 @@ class Presenter:
     def html(self, results: Results) -> str:
         from coupler.report._page import summary
 
-        with _sections(results) as sections:
+        with sections_of(results) as sections:
             return summary(results, sections)
 
 
 @contextlib.contextmanager
-def _sections(results: Results) -> Iterator[list[Section]]:
+def sections_of(results: Results) -> Iterator[list[Section]]:
     registry = results._registry or Registry()
     results._installed = registry.components
     with house_style(), NoteLog().open():

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+import attrs
+
 from coupler._errors import RunError
 from coupler._names import check_name
 from coupler._notes import Note, NoteLog
 from coupler._plugins.registry import Registry
 from coupler._results import Results
 from coupler._store.atomic import write_text
-from coupler.report._blocks import Figure, Section, Table
+from coupler.report._blocks import Block, Figure, Section, Table
 from coupler.report._drawing import house_style
 from coupler.tables._formulas import defused
 
@@ -65,14 +67,22 @@ def _publish(results: Results, registry: Registry) -> None:
 def _sections(
     results: Results, registry: Registry, failures: dict[str, Exception]
 ) -> list[Section]:
-    sections: list[Section] = []
+    sections, owners = list[Section](), dict[str, str]()
     for plugin, report in registry.implementations("report"):
         try:
             for section in report(results=results) or ():
-                for block in section.blocks:
-                    if isinstance(block, Figure | Table):
-                        keep_table(results, block.name, block.data)
-                sections.append(section)
+                blocks = [_kept(results, block, plugin, owners) for block in section.blocks]
+                sections.append(attrs.evolve(section, blocks=blocks))
         except Exception as error:
             failures[f'the report section of plugin "{plugin}"'] = error
     return sorted(sections, key=lambda section: section.order)
+
+
+def _kept(results: Results, block: Block, plugin: str, owners: dict[str, str]) -> Block:
+    """Write a block's numbers. If another plugin has taken its name, it gets a name of its own."""
+    if not isinstance(block, Figure | Table):
+        return block
+    if owners.setdefault(block.name, plugin) != plugin:
+        block = attrs.evolve(block, name=f"{block.name}_{plugin}")
+    keep_table(results, block.name, block.data)
+    return block

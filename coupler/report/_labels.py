@@ -18,17 +18,15 @@ _UNITS = {
 }
 #: The short forms that names of columns share. Phrases come before their parts.
 _WORDS = {
-    **{"r_hat": "R-hat", "f_msy": "F at MSY", "b_lim": "B-lim", "b_trigger": "B-trigger"},
-    **{"f_lim": "F-lim", "b_pa": "B-pa", "f_pa": "F-pa", "ess": "effective sample size"},
+    **{"r_hat": "R-hat", "f_msy": "F at MSY", "b_lim": "B_lim", "b_trigger": "B_trigger"},
+    **{"f_lim": "F_lim", "b_pa": "B_pa", "f_pa": "F_pa", "ess": "effective sample size"},
     **{"sd": "standard deviation", "se": "standard error", "rmse": "root mean square error"},
     **{"mae": "mean absolute error", "nll": "negative log-likelihood", "cf": "cost function"},
     **{"lon": "longitude", "lat": "latitude", "ee": "ecotrophic efficiency", "n": "number"},
-    **{
-        word: word.upper()
-        for word in ["ssb", "tsb", "f", "cv", "tac", "msy", "mase", "crps", "aic", "nasc", "ices"]
-    },
+    **{word: word.upper() for word in ("ssb", "tsb", "f", "cv", "tac", "msy", "ices")},
+    **{word: word.upper() for word in ("mase", "crps", "aic", "bic", "nasc")},
 }
-_SHORT = re.compile(rf"(?<![^_])({'|'.join(_WORDS)}|q\d\d)(?![^_])")
+_PART = re.compile(rf"(?:{'|'.join(_WORDS)})(?![^_])|[^_]+")
 #: Columns whose cells are our own names for things. Those of other columns may be the user's.
 _NAMING = ("quantity", "measure", "statistic", "fate", "target")
 
@@ -50,12 +48,12 @@ def heading(column: object) -> str:
     if end := next((end for end in _UNITS if name.endswith(f"_{end}")), None):
         name, unit = name.removesuffix(f"_{end}"), f" ({_UNITS[end]})"
     name = _spelled_out(re.sub(r"_t_(q\d\d)$", r"_\1_(t)", name))
-    return name[0].upper() + name[1:] + unit
+    return name[:1].upper() + name[1:] + unit
 
 
 def _spelled_out(name: str) -> str:
-    long = _SHORT.sub(lambda m: _WORDS.get(m[1]) or f"{int(m[1][1:])}% quantile", name)
-    return long.replace("_", " ")
+    parts = (_WORDS.get(part, part) for part in _PART.findall(name))
+    return re.sub(r"\bq(\d\d)\b", lambda match: f"{int(match[1])}% quantile", " ".join(parts))
 
 
 def cell(value: object, column: object = None) -> str:

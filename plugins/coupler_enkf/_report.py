@@ -20,19 +20,29 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _RANK_BINS = 10
+_HEADINGS = {
+    "within_two_sd": "Share within two standard deviations",
+    "sd_between_runs": "Standard deviation of BIC between runs",
+    "empty_years": "Years with no member near the observations",
+}
 
 
 def section(results: Results) -> Section:
     made = tables(results)
     states, fits = made["filter_states"], made["filter_fit"]
     about = (
-        "within_two_sd is the share of observations within two standard deviations of the fit. "
-        "misfit is the mean squared innovation over its expected size, and should be near 1."
+        "The misfit is the mean squared difference between observation and forecast, divided by "
+        "the size that the filter expects. It should be near 1."
     )
     blocks: list[Block] = [
         _finding(fits),
         _states(results, states, made.get("smoothed")),
-        Table("filter_fit", about, fits),
+        Table("filter_fit", about, fits, fits.rename(columns=_HEADINGS)),
+        Finding(
+            "The filter has seen the observations that it is set beside. So a close fit does not "
+            "show that it can forecast.",
+            about_trust=True,
+        ),
     ]
     if (parameters := made.get("parameters")) is not None:
         blocks += _parameters(parameters)
@@ -162,7 +172,10 @@ def _ranks(states: pd.DataFrame) -> Figure:
             title=f"Ranks{_named(variant)}", xlabel="Share of members below", ylabel="Observations"
         )
         rows.append(pd.DataFrame({"variant": variant, "from": edges[:-1], "observations": counts}))
-    caption = "Observations among the members. Flat is right, a U too narrow, and a slope is bias."
+    caption = (
+        "Where the observations fall among the members. The bars should be level. A U shape means "
+        "that the members are too close together, and a slope means bias."
+    )
     return Figure("rank_histogram", caption, pd.concat(rows), figure)
 
 
@@ -184,7 +197,8 @@ def _criteria(runs: pd.DataFrame, prefix: str) -> Iterator[Block]:
             f"The innovation likelihood prefers {means.log_likelihood.idxmax()}."
         )
     caption = (
-        "Means over runs; lower AIC and BIC are better. empty_years had no member near the "
-        "observations, and call for a larger neighbourhood."
+        "Means over runs. Lower AIC and BIC are better. If some years have no member near the "
+        "observations, use a larger neighbourhood."
     )
-    yield Table(f"{prefix}information_criteria", caption, means.reset_index())
+    table = means.reset_index()
+    yield Table(f"{prefix}information_criteria", caption, table, table.rename(columns=_HEADINGS))

@@ -92,7 +92,7 @@ def trade_off(found: Trajectories) -> Figure:
     has_areas = any(len(areas) > 1 for areas in found.values())
     costs = {
         "cumulative_risk": "Cumulative risk",
-        "prob3": "Prob3 of the most exposed area" if has_areas else "Prob3",
+        "prob3": "Risk in the worst year" + " and area" * has_areas + " (Prob3)",
         "yield_variability": "Yearly change in catch",
     }
     figure, axes = panels(3, 3, 3.2, sharey=True)
@@ -111,8 +111,9 @@ def trade_off(found: Trajectories) -> Figure:
     if is_few:
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     caption = (
-        "Yield against risk and instability: up and to the left is better. Bars are one standard "
-        "error, and the dotted line is the 5% that ICES accepts."
+        "Each variant's catch against its risk and its changes. Up and to the left is better. The "
+        "cumulative risk is the chance of falling below B_lim at least once, or of a TAC that "
+        "cannot be taken. Bars are one standard error. The dotted line is the 5% that ICES accepts."
     )
     return Figure("rule_trade_off", caption, table, figure)
 

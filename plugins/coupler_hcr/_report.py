@@ -13,8 +13,8 @@ from coupler.report import COLOURS, Figure, Finding, Section, Table, mass_unit, 
 from coupler_hcr import _figures as figures
 from coupler_hcr._assumptions import assumptions
 from coupler_hcr._drivers import DriverGenerator, DriverTable, OceanDriver
-from coupler_hcr._measures import Trajectories, performance, trajectories
-from coupler_hcr._sentences import compared, described, is_comparable, percent
+from coupler_hcr._measures import Trajectories, performance, trajectories, whole
+from coupler_hcr._sentences import compared, described, is_comparable, percent, precision, verdict
 from coupler_hcr._studies import ResponseTables, TuningTables
 from coupler_hcr._tacs import misses
 from coupler_interfaces import Advice, Environment
@@ -26,6 +26,11 @@ _MEANINGS = (
     "not be taken. ± is the Monte Carlo standard error. Variants share their random draws, so they "
     "are compared member by member, and a difference within two standard errors is not called one."
 )
+_RISKS = {
+    "Prob1 (%)": "Below B_lim in a mean year, Prob1 (%)",
+    "Prob2 (%)": "Below B_lim at least once, Prob2 (%)",
+    "Prob3 (%)": "Below B_lim in the worst year, Prob3 (%)",
+}
 _TOTALS = " All areas together are held against the sum of their B_lim, which can hide a weak area."
 
 
@@ -49,22 +54,25 @@ def sections(results: Results) -> Iterator[Section]:
 
 def _performance(found: Trajectories) -> Section:
     first = next(iter(found))
-    findings = []
+    findings: list[str | Finding] = [Finding(verdict(found))] if len(found) > 1 else []
     for variant, areas in list(found.items())[: figures.MOST_DRAWN]:
         if variant != first and is_comparable(areas, found[first]):
             text = f"{variant} against {first}: {compared(areas, found[first])}"
         else:
             start = f"With {variant}" if len(found) > 1 else "Under this management"
             text = f"{start}, {described(areas)}"
-        findings.append(Finding(text))
+        findings.append(text if len(found) > 1 else Finding(text))
+    if whole(found[first]).members > 1:
+        findings.append(Finding(precision(found[first]), about_trust=True))
     kobe = (
         figures.kobe(found) or 'For a Kobe plot, give the "performance" component b_msy and f_msy.'
     )
+    brief = _brief(performance(found))
     caption = "Means over the years and members. performance.csv has these as numbers."
     blocks: list[str | Finding | Table | Figure] = [
         *findings,
         _MEANINGS + _TOTALS * (len(found[first]) > 1),
-        Table("performance_brief", caption, _brief(performance(found))),
+        Table("performance_brief", caption, brief, brief.rename(columns=_RISKS)),
         figures.outcomes(found),
         *([figures.trade_off(found)] if len(found) > 1 else []),
         kobe,
@@ -119,7 +127,7 @@ def _tuning(trials: list[pd.DataFrame]) -> Section:
             for best in tried["value"][tried["role"] == "best"]:
                 panel.axvline(best, color=COLOURS[1], linestyle="--", linewidth=1)
         axes[0].set(xlabel=setting, ylabel=f"Mean catch ({unit} a year)", ylim=(0, None))
-        axes[1].set(xlabel=setting, ylabel="Prob3", ylim=(0, None))
+        axes[1].set(xlabel=setting, ylabel="Risk in the worst year (Prob3)", ylim=(0, None))
         axes[1].axhline(limit, color="black", linestyle=":", linewidth=1)
         axes[1].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         caption = (
@@ -143,7 +151,8 @@ def _tuned(setting: str, rows: pd.DataFrame, limit: float) -> str:
     best, again = roles["best"], roles.get("confirmation")
     text = (
         f"{setting} = {best.value:.4g} gives the most yield with Prob3 at most {percent(limit)}: "
-        f"{tonnes(best.yield_t)} a year, at a Prob3 of {percent(best.prob3)}."
+        f"{tonnes(best.yield_t)} a year, at a Prob3 of {percent(best.prob3)}. Prob3 is the chance "
+        "of being below B_lim in the worst year."
     )
     if again:
         text += f" On fresh draws, Prob3 is {percent(again.prob3)} ± {percent(again.prob3_se)}."
@@ -181,7 +190,8 @@ def _drivers(results: Results) -> Iterator[Section]:
     for panel, (name, years) in zip(axes, series.items(), strict=True):
         frame = pd.DataFrame([{"driver": name, "year": k} | v for k, v in sorted(years.items())])
         figures.draw_spread(panel, frame["year"], frame)
-        panel.set(title=name, xlabel="Year", ylabel="Value, in the driver's units")
+        title = name.replace("_", " ").capitalize()
+        panel.set(title=title, xlabel="Year", ylabel="Value, in the driver's units")
         figures.mark_years(panel)
         frames.append(frame)
     caption = "The environmental drivers" + (

@@ -13,12 +13,46 @@ from coupler_hcr._measures import Trajectory, each_area, whole, wilson
 _CLEAR = 2
 #: A TAC is taken to about this share, so smaller differences are rounding.
 _ROUNDING = 1e-6
+#: The highest Prob3 that ICES calls precautionary.
+_ACCEPTED = 0.05
 Areas = Mapping[str, Trajectory]
 
 
 def percent(share: float) -> str:
     share = share if share > _ROUNDING else 0
     return f"{share:.0%}" if share == 0 or share >= 0.095 else f"{100 * share:.2g}%"
+
+
+def verdict(found: Mapping[str, Areas]) -> str:
+    """Which variants are precautionary by the criterion of ICES, and which of those yields most."""
+    risks = {name: riskiest(areas)[1] for name, areas in found.items()}
+    catches = {name: whole(areas).measure("yield_t")[0] for name, areas in found.items()}
+    safe = [name for name, risk in risks.items() if risk <= _ACCEPTED]
+    what = f"the chance of being below B_lim within {percent(_ACCEPTED)} in every year"
+    what += " and area" * any(len(areas) > 1 for areas in found.values())
+    if not safe:
+        best = min(risks, key=risks.__getitem__)
+        return (
+            f'None of the {len(found)} variants keeps {what}. The safest is "{best}", with up to '
+            f"{percent(risks[best])} and a mean catch of {tonnes(catches[best])} a year."
+        )
+    best = max(safe, key=catches.__getitem__)
+    catch = f"{tonnes(catches[best])} a year"
+    if len(safe) == 1:
+        return f'Of {len(found)} variants, only "{best}" keeps {what}. Its mean catch is {catch}.'
+    return (
+        f'Of {len(found)} variants, {len(safe)} keep {what}. Among those, "{best}" has the largest '
+        f"mean catch, {catch}."
+    )
+
+
+def precision(areas: Areas) -> str:
+    members = whole(areas).members
+    low, high = (percent(float(end)) for end in wilson(np.array(_ACCEPTED), members))
+    return (
+        f"With {members:,} members, a risk that shows as {percent(_ACCEPTED)} may be from {low} to "
+        f"{high}. The risks hold only if the real stock behaves like the model."
+    )
 
 
 def described(areas: Areas) -> str:

@@ -16,6 +16,18 @@ from coupler_survey._estimation.contracts import SurveyEstimate
 _MOST_MAPS = 4
 _OTHER_EFFORT = 1.2  # efforts that differ less only show their random starts
 
+_HEADINGS = {
+    "case": "Case",
+    "surveys": "Surveys",
+    "estimate_t": "Estimated biomass (t)",
+    "true_t": "True biomass (t)",
+    "ratio": "Estimate over truth",
+    "cv": "CV that the survey states",
+    "actual_cv": "CV between repeated surveys",
+    "effort_nmi": "Transects (nautical miles)",
+    "ship_days": "Ship days",
+}
+
 
 def sections(results: Results) -> list[Section]:
     blocks: list[str | Finding | Table | Figure] = list(_maps(results))
@@ -26,7 +38,8 @@ def sections(results: Results) -> list[Section]:
         blocks += [*_by_area(cases, _by_case(_tables.areas(results))), *_composition(results)]
         shown = summary.drop(columns=["shift", "reverse", "low", "high"]).dropna(axis=1, how="all")
         caption = "Means over each variant's surveys that gave an estimate."
-        blocks.append(Table("survey_summary", caption, shown))
+        blocks.append(Table("survey_summary", caption, shown, _HEADINGS))
+        blocks.append(_trust(cases))
     return [Section("Survey", blocks, order=45)]
 
 
@@ -46,12 +59,22 @@ def _finding(cases: dict[str, pd.DataFrame]) -> Finding:
     if len(single) > 1:
         low, *_, high = sorted(single, key=single.__getitem__)
         return Finding(
-            f"The {len(single)} cases of one survey each found from {single[low]:.2f} ({low}) to "
-            f"{single[high]:.2f} ({high}) of the true biomass."
+            f"The {len(single)} cases of one survey each found from {single[low]:.0%} of the true "
+            f'biomass, in "{low}", to {single[high]:.0%}, in "{high}".'
         )
     name = next(iter(repeated or simulated or cases))
     text = _of_many(cases[name]) if repeated else _of_one(cases[name].iloc[0])
     return Finding(f"{name}: {text}" if len(cases) > 1 else text)
+
+
+def _trust(cases: dict[str, pd.DataFrame]) -> Finding:
+    text = (
+        "A survey's interval holds only the chance in where it sampled. It does not hold errors in "
+        "target strength, or fish that moved or were outside the strata."
+    )
+    if any(len(own) == 1 and own["ratio"].notna().any() for own in cases.values()):
+        text += " A case with one survey shows bias and chance together."
+    return Finding(text, about_trust=True)
 
 
 def _of_many(surveys: pd.DataFrame) -> str:

@@ -93,6 +93,21 @@ def _outcome(results: Results, variant: str, phase: str) -> _Outcome:
     return _Outcome(float(np.mean(days)), cv.mean() if len(cv) else np.nan, np.mean(catch, axis=0))
 
 
+_HEADINGS = {
+    "less": "Smaller survey",
+    "ship_days_less": "Its length (ship days)",
+    "cv_less": "Its CV",
+    "catch_less_t": "Its mean catch (t)",
+    "more": "Larger survey",
+    "ship_days_more": "Length (ship days)",
+    "cv_more": "CV",
+    "catch_more_t": "Mean catch (t)",
+    "t_per_ship_day": "Gain (t per ship day)",
+    "standard_error": "Standard error of the gain (t)",
+    "distinct": "Is the gain distinct from zero?",
+}
+
+
 def sections(results: Results) -> list[Section]:
     return study_sections(results, ShipDayTables, _sections)
 
@@ -108,5 +123,8 @@ def _sections(tables: ShipDayTables) -> list[Section]:
     )
     ending = "." if row["distinct"] else f": {row['members']} members cannot tell that from zero."
     caption = f"Yearly means. A change is distinct if its {_CONFIDENCE:.0%} interval leaves out 0."
-    blocks: list[Finding | Table] = [Finding(text + ending), Table("ship_day", caption, table)]
+    blocks: list[Finding | Table] = [
+        Finding(text + ending),
+        Table("ship_day", caption, table, _HEADINGS),
+    ]
     return [Section("The worth of a ship day", blocks, order=7)]

@@ -10,6 +10,7 @@ import xarray as xr
 
 import coupler
 from coupler import parameter
+from coupler.report import Section, Table
 from coupler_interfaces import Fishing, Year
 
 GADOID = {
@@ -117,6 +118,16 @@ def test_a_stored_run_draws_its_figures_and_shows_itself(results):
     assert stored.plot("catch")._repr_png_().startswith(b"\x89PNG")
     for part in ("The total biomass goes from", "<img", "main/stock.stock_summary", "count"):
         assert part in stored._repr_html_()
+
+
+def test_two_plugins_that_choose_one_name_both_keep_their_numbers(tmp_path):
+    class Catch:
+        @coupler.hookimpl
+        def coupler_report(self):
+            return [Section("Mine", [Table("catch", "Mine.", pd.DataFrame({"mine": [1]}))])]
+
+    tables = coupler.run(GADOID, tmp_path, plugins=[Catch()], quiet=True).tables
+    assert ("median" in tables["catch"], list(tables["catch_Catch"])) == (True, ["mine"])
 
 
 @pytest.mark.slow
