@@ -1,10 +1,10 @@
 """Times drift beside other trackers, on the real case, and from 100,000 to 10 million larvae.
 
-    python tests/benchmarks/drift.py WORKLOAD [--envs FOLDER] [--rounds N] [--only PART...]
+    python tests/benchmarks/drift.py [--only PART...] [--rounds N] [--envs FOLDER]
 
-WORKLOAD is the folder with make_ocean.py, limit.py and the peers' run_*.py and requirements. Each
-peer gets a virtual environment in FOLDER. Keep the machine idle: OceanTracker suffers most if not.
-With more, programs alternate and the median is shown. The real case needs COUPLER_DATA.
+The workload and the peers' scripts are in the folder "peers". Each peer gets a virtual environment
+in FOLDER. Keep the machine idle, or use --cpu, which compares one thread by its CPU time.
+With several rounds, programs alternate and the median is shown. "real" needs COUPLER_DATA.
 """
 
 import argparse
@@ -16,16 +16,24 @@ import subprocess
 import sys
 import tempfile
 import time
+import unittest.mock
 from pathlib import Path
 
 import numpy as np
 
 PEERS = {"oceantracker": ["--cache=1"], "parcels": []}
+WORKLOAD = Path(__file__).resolve().with_name("peers")
 PARTICLES, DAYS, FEW = 100_000, 10, 2000
 SCRATCH = tempfile.TemporaryDirectory()
+#: The file, the hours between its records, and the days of drift.
+CASES = {
+    "hourly-grid": ("ocean_roms.nc", 1, 2),
+    "hourly-mesh": ("ocean_schism.nc", 1, 1),
+    "daily-mesh": ("ocean_schism.nc", 24, 3),
+}
 OCEANS = {
     "NEMO: coast, z levels, constant mixing, growth": "sandeel-nemo",
-    "north-sea: coast, sigma levels, Visser's walk, growth": "sandeel",
+    "north-sea: coast, sigma levels, varying mixing, growth": "sandeel",
 }
 
 
@@ -53,7 +61,7 @@ def coupler(*arguments, **variables):
 
 
 def child():
-    """The rate counts reading, packing and sorting, but not the first day, which loads code."""
+    """The rate counts reading, packing and sorting, but not the first record, which loads code."""
     from coupler._cli import main
     from coupler_slam._drift import Drift
 
@@ -85,17 +93,17 @@ def python_of(peer, options):
     folder = options.envs / f"peer-{peer}"
     if not folder.exists():
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        needs = options.workload / f"requirements-{peer}.txt"
+        needs = WORKLOAD / f"requirements-{peer}.txt"
         subprocess.run([folder / "bin" / "pip", "install", "-qr", needs], check=True)
     return folder / "bin" / "python"
 
 
-def distance_from_exact(workload):
+def distance_from_exact(days):
     """Of the last run of coupler, in km, as the peers' scripts work it out."""
     from coupler_slam import Particles
 
-    ocean = runpy.run_path(workload / "make_ocean.py")
-    lon, lat, _ = ocean["exact"](np.array(ocean["seeds"](FEW)), DAYS)
+    ocean = runpy.run_path(WORKLOAD / "make_ocean.py")
+    lon, lat, _ = ocean["exact"](np.array(ocean["seeds"](FEW)), days)
     ended = Particles.from_netcdf(Path(SCRATCH.name, "run", "drift", "larvae.particles.nc"))
     east, north = (ended.lon[:FEW] - lon) * np.cos(np.radians(lat)), ended.lat[:FEW] - lat
     return np.sqrt(np.mean(east**2 + north**2)) * ocean["M_PER_DEG"] / 1000
@@ -104,17 +112,17 @@ def distance_from_exact(workload):
 def peers(options):
     """Runs without diffusion come first. They give the accuracy, and fill every cache."""
     scripts = {
-        peer: (python_of(peer, options), options.workload / f"run_{peer}.py", *flags)
+        peer: (python_of(peer, options), WORKLOAD / f"run_{peer}.py", *flags)
         for peer, flags in PEERS.items()
         if peer in options.peers
     }
-    scripts["limit.py"] = (sys.executable, options.workload / "limit.py", "--threads=2")
+    scripts["limit.py"] = (sys.executable, WORKLOAD / "limit.py", "--threads=2")
     error = {
         k: measure(*v, FEW, DAYS, DRIFT_KH="0")["rms_km_from_analytic"] for k, v in scripts.items()
     }
     coupler("drift-benchmark", "--set", "larvae.horizontal_diffusivity=0")
     error["coupler"], runs = (
-        distance_from_exact(options.workload),
+        distance_from_exact(DAYS),
         {name: [] for name in ["coupler", *scripts]},
     )
     for _ in range(options.rounds):
@@ -129,6 +137,37 @@ def peers(options):
         print(
             f"| {name} | {steady / 1e6:.3g} | {rate / steady:.3g} | {whole:.1f} "
             f"| {whole / seconds:.3g} | {median(own, 'mb'):.0f} | {error[name]:.3f} |"
+        )
+
+
+def tides_and_meshes(options):
+    """Both programs read the same file, and the rates include that reading."""
+    threads, key = ("1", "steady_steps_per_cpu_s") if options.cpu else ("2", "steady_steps_per_s")
+    script = (python_of("oceantracker", options), WORKLOAD / "run_oceantracker.py")
+    script += ("--cache=1", f"--threads={threads}")
+    print("| | coupler, million steps/s | OceanTracker | Ratio | Error, km | OceanTracker's |")
+    print("|---|---|---|---|---|---|")
+    for name, (file, hours, days) in CASES.items():
+        if options.cases and name not in options.cases:
+            continue
+        with tempfile.TemporaryDirectory() as folder:
+            case = {"DRIFT_DATA": folder, "DRIFT_RECORDS": str(hours)}
+            case["DRIFT_MESH"] = str(int("schism" in file))
+            with unittest.mock.patch.dict(os.environ, case, NUMBA_NUM_THREADS=threads):
+                measure(sys.executable, WORKLOAD / "make_ocean.py", PARTICLES, days)
+                ours = ["drift-benchmark", f"--set=larvae.days={days}"]
+                ours += [f"--set=ocean.files={Path(folder, file)}"]
+                coupler(*ours, "--set=larvae.horizontal_diffusivity=0")
+                errors = distance_from_exact(days), measure(*script, FEW, days, DRIFT_KH="0")
+                runs = [
+                    (coupler(*ours), measure(*script, PARTICLES, days))
+                    for _ in range(options.rounds)
+                ]
+        own, theirs = (median(one, key) / 1e6 for one in zip(*runs, strict=True))
+        print(
+            f"| {name} | {own:.3g} | {theirs:.3g} | {own / theirs:.3g} | {errors[0]:.3f} "
+            f"| {errors[1]['rms_km_from_analytic']:.3f} |",
+            flush=True,
         )
 
 
@@ -173,24 +212,26 @@ def scaling(options):
 
 
 def main():
-    parts = {part.__name__: part for part in (peers, real, scaling)}
+    parts = {part.__name__: part for part in (peers, tides_and_meshes, real, scaling)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("workload", type=lambda text: Path(text).resolve())
+    parser.add_argument("--cpu", action="store_true")
     parser.add_argument(
         "--envs", type=lambda text: Path(text).resolve(), default=tempfile.gettempdir()
     )
     parser.add_argument("--rounds", type=int, default=1)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=PEERS)
+    parser.add_argument("--cases", nargs="+", choices=CASES)
     options = parser.parse_args()
     os.environ["DRIFT_DATA"] = SCRATCH.name
     if "COUPLER_DATA" in os.environ:
         os.environ["COUPLER_DATA"] = os.path.abspath(os.environ["COUPLER_DATA"])
     os.environ.pop("OMP_NUM_THREADS", None)  # it would hold the peers back
-    measure(sys.executable, options.workload / "make_ocean.py", PARTICLES, DAYS)
-    coupler("drift-benchmark", "--set", "larvae.days=2")  # compiles, if need be
+    if set(options.only) != {"tides_and_meshes"}:
+        measure(sys.executable, WORKLOAD / "make_ocean.py", PARTICLES, DAYS)
+        coupler("drift-benchmark", "--set", "larvae.days=2")  # compiles, if need be
     for name in options.only:
         print(flush=True)
         parts[name](options)
