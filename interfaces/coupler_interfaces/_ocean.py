@@ -46,13 +46,20 @@ def _ocean_field(help: str, units: str, low: float, high: float, **options: Any)
     )
 
 
+def _surface_field(dims: str, help: str, units: str, low: float, high: float) -> Any:
+    return variable(
+        dims, help, units, range=(low, high), dtype=np.float32, missing=True, optional=True
+    )
+
+
 def _by_record(name: str, units: str, dims: str = "record level y x") -> Any:
     help = f"{name} in each record"
     return variable(dims, help, units, dtype=np.float32, missing=True, optional=True)
 
 
 _FIELDS = ("u", "v", "w", "temperature", "diffusivity", "zooplankton")
-_CHANGING = (*_FIELDS, "water_depth")
+_AT_SURFACE = ("stokes_drift", "stokes_depth", "wind")
+_CHANGING = (*_FIELDS, "water_depth", "horizontal_diffusivity", *_AT_SURFACE)
 
 
 @contract
@@ -165,6 +172,18 @@ class OceanFrame(Contract):
         dtype=np.float32,
         optional=True,
     )
+    horizontal_diffusivity: Array | None = _ocean_field(
+        "Horizontal diffusivity", "m2 s-1", 0, 1e5, optional=True
+    )
+    stokes_drift: Array | None = _surface_field(
+        "direction y x", "Stokes drift at the surface, eastward and northward", "m s-1", -5, 5
+    )
+    stokes_depth: Array | None = _surface_field(
+        "y x", "Depth over which Stokes drift falls by a factor of e", "m", 0.01, 1000
+    )
+    wind: Array | None = _surface_field(
+        "direction y x", "Wind at 10 m, eastward and northward", "m s-1", -150, 150
+    )
     record_hour: Array | None = variable(
         "record", "Time of each record, from the start of the day", "hour", optional=True
     )
@@ -175,6 +194,10 @@ class OceanFrame(Contract):
     record_diffusivity: Array | None = _by_record("Vertical diffusivity", "m2 s-1")
     record_zooplankton: Array | None = _by_record("Zooplankton carbon", "mg m-3")
     record_water_depth: Array | None = _by_record("Depth of the water", "m", "record y x")
+    record_horizontal_diffusivity: Array | None = _by_record("Horizontal diffusivity", "m2 s-1")
+    record_stokes_drift: Array | None = _by_record("Stokes drift", "m s-1", "record direction y x")
+    record_stokes_depth: Array | None = _by_record("Depth of Stokes drift", "m", "record y x")
+    record_wind: Array | None = _by_record("Wind", "m s-1", "record direction y x")
 
     @classmethod
     def of_records(
@@ -265,9 +288,12 @@ class OceanFrame(Contract):
     def check(self) -> None:
         if self.record_hour is not None and (np.diff(self.record_hour) <= 0).any():
             raise ContractError('field "record_hour" must grow from each record to the next')
-        for name in _FIELDS:
+        if any(one is not None and len(one) != 2 for one in (self.stokes_drift, self.wind)):
+            raise ContractError('the dimension "direction" must be east and north')
+        for name in (*_FIELDS, "horizontal_diffusivity", *_AT_SURFACE):
             values = getattr(self, name)
-            if values is not None and (gaps := np.isnan(values) & self.grid.wet).any():
+            wet = self.grid.wet[:1] if name in _AT_SURFACE else self.grid.wet
+            if values is not None and (gaps := np.isnan(values) & wet).any():
                 level, y, x = np.argwhere(gaps)[0]
                 raise ContractError(
                     f'field "{name}" is NaN in water, at level {level}, '

@@ -22,7 +22,8 @@ from coupler_slam._settings import SECONDS_PER_DAY, Drifting, Span
 from coupler_slam._step import steps_per_day
 from coupler_slam._tracks import Recorder
 
-_LARVAE_PER_TASK = 48 * LANES
+#: A call of the kernel has a fixed cost, so a task has about this many steps of larvae.
+_STEPS_PER_TASK, _FEWEST_TASKS = 150_000, 8
 #: The share of the steps that may be too long for the flow before the run says so.
 _ROUGH_SHARE = 0.01
 _INSTANT = 0.1 / SECONDS_PER_DAY
@@ -95,7 +96,8 @@ class Drift:
                 def work(part: slice, clock: Clock = clock) -> None:
                     rough.append(self._advance(larvae, order[part], clock))
 
-                threads.share(work, listed, _LARVAE_PER_TASK, self._read_ahead)
+                each = min(_STEPS_PER_TASK // len(clock.blend), max(listed // _FEWEST_TASKS, 1024))
+                threads.share(work, listed, LANES * (1 + each // LANES), self._read_ahead)
         if sum(rough) > _ROUGH_SHARE * np.sum((larvae["end"] - larvae["start"]).clip(0), dtype=int):
             warn(
                 f"Steps of {SECONDS_PER_DAY / 60 / self.steps_per_day:g} minutes are too long for "

@@ -18,6 +18,7 @@ from coupler_slam._domain import (
 )
 from coupler_slam._kernel.geometry import DIAMETER
 from coupler_slam._kernel.layout import CELL, CLOSED_SIDE, OPEN_SIDE, OUTSIDE, SHALLOWEST, TRIANGLE
+from coupler_slam._kernel.triangles import flood_triangles
 
 _NUDGE = 1e-5  # degrees
 _PAIRS_AT_ONCE = 2**19
@@ -35,7 +36,7 @@ class Mesh(Domain):
         if not np.abs(nodes).max() < 2 * DIAMETER:
             cause = "the ocean's mesh covers most of the earth, and drift needs a part of it."
             raise InputError(cause, "Set the ocean's region.")
-        self.shape, self._corners = (1, len(lon)), corners
+        self.shape, self._corners = (1, len(lon)), corners.astype(np.int32, order="C")
         self._bounds = np.array([[f(nodes.real), f(nodes.imag)] for f in (np.min, np.max)])
         self.triangles, area = _triangles(nodes[corners], corners, ocean)
         self._beyond = self.triangles["beyond"].copy()
@@ -62,7 +63,7 @@ class Mesh(Domain):
             cells[f"bed_{axis}"] = slope = (self.triangles[f"per_{axis}"] * rise).sum(axis=1)
             summed = np.bincount(corners.ravel(), (area * slope).repeat(3), len(lon))
             columns[f"slope_{axis}"] = summed / share
-        self._floor = cells["floor"].copy()
+        self._floor, self._dry = cells["floor"].copy(), np.zeros(len(cells), bool)
         self.follows_bed, common = common_levels(ocean, must_follow_bed=True)
         self._make_plan(ocean, columns, common)
 
@@ -75,13 +76,10 @@ class Mesh(Domain):
 
     def flood(self, older: Array, newer: Array) -> None:
         """A triangle is dry while one of its corners is."""
-        cells, dry = self.cells, np.ones(len(self.cells), bool)
-        for name, depths in (("swell_0", older), ("swell_1", newer)):
-            first, second, third = (depths[corner] for corner in self._corners.T)
-            cells[name] = (first + second + third) / (3 * cells["centre_bed"])
-            dry &= first * second * third == 0
-        if not np.array_equal(dry, cells["floor"] == 0):
-            cells["floor"] = np.where(dry, 0, self._floor)
+        cells, dry = self.cells, np.empty(len(self.cells), bool)
+        flood_triangles(self._corners, (older, newer), cells, dry)
+        if not np.array_equal(dry, self._dry):
+            self._dry, cells["floor"] = dry, np.where(dry, 0, self._floor)
             closed = (self._beyond >= 0) & (dry[self._beyond] | dry[:, None])
             self.triangles["beyond"] = np.where(closed, CLOSED_SIDE, self._beyond)
 

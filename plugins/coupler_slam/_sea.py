@@ -7,6 +7,7 @@ import numpy as np
 from coupler import InputError, note, stand_in
 from coupler_interfaces import Array, Day, OceanFrame, OceanGrid
 from coupler_slam._domain import Domain
+from coupler_slam._forcing import Forcing, forcing_to_use
 from coupler_slam._grid import Grid
 from coupler_slam._kernel.compiling import ThreadPool
 from coupler_slam._kernel.layout import Water, aligned_zeros, f4
@@ -43,13 +44,16 @@ class Sea:
         self._ocean_grid, self._settings, self._seconds = first.grid, settings, f4(seconds)
         self.domain, self.layered = domain, len(first.grid.level_depth) > 1
         self._used = _fields_to_use(first, settings, needs_temperature, self.layered)
+        self._used |= forcing_to_use(first, settings)
+        self._forcing = Forcing(domain, settings, self._used, seconds)
         self.has_temperature = "temperature" in self._used or settings.temperature is not None
         common, columns = domain.plan.common, domain.shape[0] * domain.shape[1]
         field = aligned_zeros((*domain.shape, len(common), 2, 4), np.float32)
         spaces = len(common) - 2
         each = max(-(-_FEWEST_BINS // spaces), 2)
         edges = np.interp(np.arange(spaces * each + 1) / each, np.arange(spaces + 1), common[:-1])
-        mixed = columns if "diffusivity" in self._used else 0
+        mixed = columns + 2 if "diffusivity" in self._used else 0
+        self._chances = np.zeros((mixed, spaces * each, 4), np.float32)
         self.water = Water(
             field,
             domain.cells,
@@ -63,7 +67,9 @@ class Sea:
             *domain.level_table(),
             bin_edges=edges.astype(np.float32),
             bins_per_level=f4(each),
-            chances=np.zeros((mixed, spaces * each, 4), np.float32),
+            chances=self._chances.ravel(),
+            surface=np.zeros((0, 0), np.float32),
+            spread=NOTHING,
             food=NOTHING,
         )
         self._profiles = {
@@ -100,6 +106,7 @@ class Sea:
         for name, profiles in self._profiles.items():
             pack_profiles(self._values(frame, name), plan, profiles[slot])
         self.water = self.water._replace(food=self._mean("zooplankton"))
+        self.water = self._forcing.load(frame, slot, self.water)
         if "diffusivity" in self._used:
             self._tabulate_mixing(threads)
 
@@ -118,16 +125,20 @@ class Sea:
         return depths
 
     def _tabulate_mixing(self, threads: ThreadPool) -> None:
-        columns, chances, edges = self.domain.plan.columns, self.water.chances, self.water.bin_edges
+        columns, chances, edges = (
+            self.domain.plan.columns,
+            self._chances[1:-1],
+            self.water.bin_edges,
+        )
         swell = self._water_depth.mean(axis=0).clip(0.01) / columns["bed"]
         sizes = np.zeros((len(chances), 2), np.float32)
         sizes[columns["target"], 0] = columns["bed"] / columns["metres"]
         sizes[columns["target"], 1] = columns["metres"] * swell
         diffusivity = self._mean("diffusivity").reshape(len(chances), -1)
-        seconds = abs(float(self._seconds)) / self._settings.mixing_steps
+        seconds = f4(abs(self._seconds) / self._settings.mixing_steps)
 
         def tabulate(part: slice) -> None:
-            work = np.zeros((3, len(edges)))
+            work = np.zeros((3, len(edges)), np.float32)
             tabulate_chances(diffusivity[part], sizes[part], edges, seconds, work, chances[part])
 
         threads.share(tabulate, len(chances), 1 + _NODES_PER_TASK // len(edges))

@@ -17,6 +17,8 @@ SECONDS_PER_DAY = 86400
 BYTES_PER_LARVA = 120
 #: Taken where the ocean has none, in m2/s. It mixes 40 m of water in about half a day.
 USUAL_DIFFUSIVITY = 0.01
+#: Likewise the horizontal diffusivity, in m2/s, and the depth of Stokes drift, in m.
+USUAL_SPREADING, USUAL_STOKES_DEPTH = 10.0, 2.0
 WHOLE_STEPS = "Give a multiple of time_step, or of a second if that is not set."
 
 
@@ -57,8 +59,11 @@ class Drifting:
         units="minute",
         range=(0.1, MINUTES_PER_DAY),
     )
-    horizontal_diffusivity: float = parameter(
-        10.0, "Horizontal eddy diffusivity", units="m2 s-1", range=(0, 1e5)
+    horizontal_diffusivity: float | None = parameter(
+        None,
+        f"A constant in place of the ocean's; {USUAL_SPREADING:g} if neither is given",
+        units="m2 s-1",
+        range=(0, 1e5),
     )
     vertical_diffusivity: float | None = parameter(
         None,
@@ -70,6 +75,18 @@ class Drifting:
         1,
         "Draws from the ocean's vertical mixing in each time step",
         range=(1, 10_000),
+    )
+    stokes_depth: float | None = parameter(
+        None,
+        "Depth at which the ocean's Stokes drift has fallen to 37%, in place of the waves' own",
+        units="m",
+        above=0,
+    )
+    windage: float = parameter(
+        0.0, "Share of the ocean's wind with which larvae at the surface drift", range=(0, 0.2)
+    )
+    windage_depth: float = parameter(
+        0.1, "Depth at which windage has fallen to nothing", units="m", above=0
     )
     temperature: float | None = parameter(
         None, "A constant in place of the ocean's", units="degC", range=(-5, 45)
@@ -150,6 +167,12 @@ class Drifting:
 
     def is_whole_steps(self, days: float) -> bool:
         return is_whole(days * SECONDS_PER_DAY / (self.time_step * 60 if self.time_step else 1))
+
+    @property
+    def constant_spreading(self) -> float:
+        """The horizontal diffusivity in m2/s, unless the ocean's is used."""
+        given = self.horizontal_diffusivity
+        return USUAL_SPREADING if given is None else given
 
     @property
     def needs_short_steps(self) -> bool:

@@ -11,7 +11,7 @@ from coupler_interfaces import OceanFrame
 from coupler_slam._settings import SECONDS_PER_DAY, Drifting, Span, is_whole
 
 _LONGEST = 3 * 3600
-#: For what follows the hour: swimming by the sun, and schemes that cannot judge their own error.
+#: For swimming by the sun, drift by waves, and schemes that cannot judge their own error.
 _SHORT = 1800
 _FEWEST_STEPS = 48
 #: Steps in the time between two records, if they cannot fall on the records.
@@ -34,9 +34,15 @@ def steps_per_day(settings: Drifting, span: Span, first: OceanFrame, cell_size: 
             )
         return parts * round(SECONDS_PER_DAY / 60 / settings.time_step)
     duration = span.days * SECONDS_PER_DAY
-    longest = min(_SHORT if settings.needs_short_steps else _LONGEST, duration / _FEWEST_STEPS)
-    if settings.horizontal_diffusivity:  # a random step should not pass over a cell
-        longest = min(longest, cell_size**2 / (6 * settings.horizontal_diffusivity))
+    record = first.record(0)
+    is_short = settings.needs_short_steps or settings.windage or record.stokes_drift is not None
+    longest = min(_SHORT if is_short else _LONGEST, duration / _FEWEST_STEPS)
+    # A random step should not pass over a cell, or over half of one if the diffusivity varies.
+    spreading = settings.constant_spreading
+    if settings.horizontal_diffusivity is None and record.horizontal_diffusivity is not None:
+        spreading = 4 * float(np.nanquantile(record.horizontal_diffusivity, 0.99))
+    if spreading:
+        longest = min(longest, cell_size**2 / (6 * spreading))
     # Whether or not tracks are recorded, so that recording them changes no result.
     whole = [duration, *[t for t in [settings.track_interval * 3600] if is_whole(t)]]
     for seconds in range(int(longest), 1, -1):

@@ -58,9 +58,15 @@ class Axes:
         values = variable.read(key, dtype).transpose([kept.index(d) for d in names if d])
         values = values if self.z else values[None]
         for axis, wanted in enumerate(index):
-            if (np.diff(wanted) != 1).any():
-                values = values.take(wanted - wanted.min(), axis)
+            values = picked(values, wanted - wanted.min(), axis)
         return values
+
+
+def picked(values: Array, index: Array, axis: int) -> Array:
+    """Like `take`, but without a copy where the indices follow each other."""
+    if (index[1:] - index[:-1] == 1).all():
+        return values[(*[slice(None)] * axis, slice(index[0], index[-1] + 1))]
+    return values.take(index, axis)
 
 
 def is_coordinate(variable: Variable, which: str, hints: Hints) -> bool:

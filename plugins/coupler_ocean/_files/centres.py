@@ -10,6 +10,7 @@ import numpy as np
 
 from coupler_interfaces import Array
 from coupler_ocean._files.archive import Archive
+from coupler_ocean._files.axes import picked
 from coupler_ocean._files.mesh import Mesh
 from coupler_ocean._files.parts import Part
 from coupler_ocean._files.positions import CENTRED, Shift
@@ -65,7 +66,7 @@ class Stencil:
         """What was read, once for each side of the cells."""
         if self.is_centred:
             return [values]
-        return [values.take(y, 1).take(x, 2) for y, x in self._points]
+        return [picked(picked(values, y, 1), x, 2) for y, x in self._points]
 
     def open_points(self, wet: Array) -> Array:
         """Which of the points that are read touch no dry cell."""
@@ -78,6 +79,8 @@ class Stencil:
 
     def mean(self, values: Array, is_open: Array) -> Array:
         """No water crosses a coast, so the current there is 0, whatever the file has for land."""
-        sides = self.around(np.where(is_open, values, 0))
-        terms = [weight * side for weight, side in zip(self._weights, sides, strict=True)]
-        return np.asarray(sum(terms[1:], terms[0]))
+        first, *others = self.around(values if is_open.all() else np.where(is_open, values, 0))
+        total: Array = self._weights[0] * first
+        for weight, side in zip(self._weights[1:], others, strict=True):
+            total += weight * side
+        return total

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
 import attrs
 
@@ -18,8 +18,17 @@ if TYPE_CHECKING:
 Quantity = Literal[
     "u", "v", "w", "temperature", "diffusivity", "zooplankton", "bed", "elevation", "thickness"
 ]
-Named = Literal[Quantity, "lon", "lat", "depth", "time", "mask", "wet", "angle"]
-Measured = Literal[Quantity, "depth", "time", "angle"]
+Forced = Literal[
+    "stokes_u",
+    "stokes_v",
+    "wave_height",
+    "wave_period",
+    "wind_u",
+    "wind_v",
+    "horizontal_diffusivity",
+]
+Named = Literal[Quantity, Forced, "lon", "lat", "depth", "time", "mask", "wet", "angle"]
+Measured = Literal[Quantity, Forced, "depth", "time", "angle"]
 Optional = Literal[
     "w", "temperature", "diffusivity", "zooplankton", "bed", "mask", "angle", "elevation", "wet"
 ]
@@ -87,6 +96,13 @@ class OceanFiles:
     open_boundary: tuple[Box, ...] | None = parameter(
         None, "Boxes (west, east, south, north) in which the edge of a mesh is open", units="degree"
     )
+    waves: Files | None = parameter(
+        None, "Files of Stokes drift, with the waves' height and period"
+    )
+    wind: Files | None = parameter(None, "Files of the wind at 10 m, for larvae that have windage")
+    horizontal_diffusivity: Files | None = parameter(
+        None, "Files of a horizontal diffusivity that varies in space"
+    )
 
     independent_members = True
 
@@ -108,7 +124,8 @@ class OceanFiles:
         ):
             if paths:
                 apart[role] = Archive(paths, [role], hints.for_other_files(setting, role))
-        own = attrs.evolve(hints, names={k: v for k, v in hints.names.items() if k not in apart})
+        others = {*apart, *get_args(Forced)}
+        own = attrs.evolve(hints, names={k: v for k, v in hints.names.items() if k not in others})
         region = Region.wanted(self.region, habitat, self.margin)
         try:
             archive = Archive(self.files, [role for role in ROLES if role not in apart], own)
@@ -142,6 +159,7 @@ class OceanFiles:
         ocean = self._open(habitat)
         if habitat:
             ocean.require_habitat(habitat)
+        self._add_forcing(ocean)
         ocean.require([Day.numbered(day.index) for day in needed])
         ocean.tell()
         if self.warming:
@@ -150,6 +168,18 @@ class OceanFiles:
                 raise InputError("there is no temperature to warm.", remedy, parameter="warming")
             note(f"Every temperature is changed by {self.warming:+g} °C.")
         return Opened(ocean)
+
+    def _add_forcing(self, ocean: Frames) -> None:
+        from coupler_ocean._files.forcing import FORCING, Forcing
+
+        files = {setting: paths for setting in FORCING if (paths := getattr(self, setting))}
+        for setting in FORCING.keys() - files.keys():
+            for role in set(FORCING[setting]) & {*(self.names or ()), *(self.units or ())}:
+                cause = f"names or units mention {role}, and this setting has no files."
+                raise InputError(cause, "Give the files that hold it.", parameter=setting)
+        if files:
+            ocean.forcing = Forcing(files, self._hints(), ocean.grid)
+            ocean.forcing.tell()
 
     def _hints(self) -> Hints:
         shared = attrs.fields_dict(Hints).keys() & attrs.fields_dict(OceanFiles).keys()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Literal
 
@@ -67,7 +67,7 @@ class _Reader:
         route, hints = self.route(part), self.archive.hints
         mesh = route.regrid.mesh
         values = self.archive.read(part, record, (route.levels, *mesh.index))
-        if not part.role.startswith("wind"):
+        if not part.role.startswith(("wind", "horizontal")):  # their zeros are no land
             values = without_land(self.archive, part, mesh, values)
         found = route.regrid.everywhere(converted(values, part, hints))
         if np.isnan(found[0]).any():
@@ -121,7 +121,15 @@ class Vectors:
         self._y.require(days, hour)
 
     def on(self, day: Day, hour: float = 12) -> tuple[Array, Array]:
-        x, y = self._x.on(day, hour), self._y.on(day, hour)
+        return self.picked(lambda records: records.on(day, hour))
+
+    @property
+    def components(self) -> tuple[Field, Field]:
+        return self._x, self._y
+
+    def picked(self, pick: Callable[[Records], Array]) -> tuple[Array, Array]:
+        """East and north at the top level, from the values that `pick` takes of each record."""
+        x, y = (pick(one.records)[:1].reshape(one.shape) for one in self.components)
         return rotated(x, y, *self._turn) if self._turn else (x, y)
 
 

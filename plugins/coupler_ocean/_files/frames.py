@@ -10,6 +10,7 @@ import numpy as np
 
 from coupler import note, warn
 from coupler_interfaces import Array, Day, Habitat, OceanFrame, OceanGrid
+from coupler_ocean._files.forcing import Forcing
 from coupler_ocean._files.records import Records, frozen
 from coupler_ocean._files.timeline import Timeline
 
@@ -22,6 +23,7 @@ _TIDAL_STEP = 3.01 / 24
 class Frames(ABC):
     grid: OceanGrid
     records: dict[str, Records]
+    forcing: Forcing | None = None
 
     @abstractmethod
     def fields(self, pick: Pick) -> dict[str, Array]:
@@ -46,6 +48,7 @@ class Frames(ABC):
     def frame(self, day: Day, warming: float = 0) -> OceanFrame:
         if not self.timeline.is_fine:
             fields = self.fields(lambda records: records.on(day, self.hour))
+            fields |= self._forced(lambda records: records.around(day, self.hour))
             return self._frame(fields, self.hour, warming)
         return OceanFrame.of_records(
             self.grid,
@@ -55,7 +58,13 @@ class Frames(ABC):
         )
 
     def _at(self, day: Day, hour: float) -> dict[str, Array]:
-        return self.fields(lambda records: records.at(day, hour))
+        def pick(records: Records) -> Array:
+            return records.at(day, hour)
+
+        return self.fields(pick) | self._forced(pick)
+
+    def _forced(self, pick: Pick) -> dict[str, Array]:
+        return self.forcing.fields(pick) if self.forcing else {}
 
     def _mean(self, day: Day) -> dict[str, Array]:
         hours, is_whole = self.timeline.hours_of_mean(day)
@@ -75,7 +84,7 @@ class Frames(ABC):
 
     def require(self, days: Sequence[Day]) -> None:
         """Refuse days that the files lack, and read a first record, in which wrong units show."""
-        for records in self.records.values():
+        for records in [*self.records.values(), *(self.forcing.records if self.forcing else ())]:
             records.series.timeline.require(days, self.hour, whole=not self.timeline.is_fine)
         if days:
             self.frame(days[0]).record(0)

@@ -66,12 +66,12 @@ class Hints:
     def refusal(self, cause: str, remedy: str, place: object = None) -> InputError:
         return InputError(cause, remedy, place=place, parameter=self.parameter)
 
-    def for_other_files(self, parameter: str, role: str) -> Hints:
-        """The part that holds for files from another source, which give one quantity."""
+    def for_other_files(self, parameter: str, *roles: str) -> Hints:
+        """The part that holds for files from another source, which give some quantities."""
         return Hints(
             parameter=parameter,
-            names={k: v for k, v in self.names.items() if k == role},
-            units={k: v for k, v in self.units.items() if k == role},
+            names={k: v for k, v in self.names.items() if k in roles},
+            units={k: v for k, v in self.units.items() if k in roles},
             max_gap=self.max_gap,
             loop=self.loop,
         )

@@ -246,14 +246,21 @@ class Relevel:
         columns = np.broadcast_shapes(source.shape[1:], target.shape[1:])
         source = np.broadcast_to(np.nan_to_num(source), (len(source), *columns))
         above = np.stack([(source <= depth).sum(axis=0) for depth in target]) - 1
-        self.upper = np.clip(above, 0, len(source) - 1)
-        self.lower = np.clip(above + 1, 0, len(source) - 1)
-        top, bottom = (np.take_along_axis(source, k, 0) for k in (self.upper, self.lower))
+        ends = np.clip([above, above + 1], 0, len(source) - 1)
+        top, bottom = (np.take_along_axis(source, k, 0) for k in ends)
         share = (target - top) / np.where(bottom > top, bottom - top, np.inf)
-        self.share = np.nan_to_num(share).astype(np.float32)
+        self._share = np.nan_to_num(share).astype(np.float32)
+        by_level = ends.reshape(2, len(target), -1)
+        #: Whether all columns take the same levels, so that whole maps can be copied.
+        self._is_even = bool((by_level == by_level[..., :1]).all())
+        cells = np.arange(by_level.shape[2]).reshape(columns)
+        self._ends = by_level[..., 0] if self._is_even else ends * cells.size + cells
 
     def __call__(self, values: Array) -> Array:
         """Where the lower value is missing, the upper one holds, and the other way round."""
-        upper, lower = (np.take_along_axis(values, k, 0) for k in (self.upper, self.lower))
-        mixed = upper + self.share * (lower - upper)
-        return np.asarray(np.where(np.isnan(mixed), np.fmax(upper, lower), mixed))
+        upper, lower = (values.take(k, 0 if self._is_even else None) for k in self._ends)
+        mixed: Array = self._share * (lower - upper)
+        mixed += upper
+        if (gaps := np.isnan(mixed)).any():
+            np.fmax(upper, lower, out=mixed, where=gaps)
+        return mixed

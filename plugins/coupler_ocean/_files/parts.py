@@ -42,12 +42,20 @@ class Part:
     #: What had to be assumed, as warnings.
     assumed: tuple[str, ...]
 
+    @property
+    def is_steady(self) -> bool:
+        return _is_steady(self.role, self.axes)
+
     def shares_grid(self, other: Part) -> bool:
         """Whether the grids are the same, give or take rounding."""
         if self.grid == other.grid:
             return True
         ours, theirs = np.concatenate(self.grid), np.concatenate(other.grid)
         return len(ours) == len(theirs) and np.allclose(ours, theirs, rtol=0, atol=2e-3)
+
+
+def _is_steady(role: str, axes: Axes) -> bool:
+    return role == "bed" or (role == "horizontal_diffusivity" and axes.t is None)
 
 
 def parts_in(file: File, roles: Sequence[str], hints: Hints) -> Iterator[Part]:
@@ -60,11 +68,12 @@ def parts_in(file: File, roles: Sequence[str], hints: Hints) -> Iterator[Part]:
         variable = file.variables[names[0]]
         layout, shape = layout_of(file, variable), axes.shape(variable)
         units = units_of(file, names, role, layout, hints)
-        if role != "bed" and axes.t not in times:
+        steady = _is_steady(role, axes)
+        if not steady and axes.t not in times:
             times[axes.t] = stamps_of(file, variable, axes, hints)
         if axes not in grids:
             grids[axes] = (shape, *_landmarks(file, variable, axes, hints))
-        stamps = Stamps(np.zeros(1)) if role == "bed" else times[axes.t]
+        stamps = Stamps(np.zeros(1)) if steady else times[axes.t]
         assumed = []
         if stamps.from_name:
             assumed.append("The files hold no dated time, so the dates in their names are used.")

@@ -34,6 +34,18 @@ def _current(ward: str, axis: str, names: str) -> Quantity:
     )
 
 
+def _stokes(ward: str, axis: str, names: str) -> Quantity:
+    return Quantity(
+        f"{ward} Stokes drift",
+        "m s-1",
+        (-5, 5),
+        f"""sea_surface_wave_stokes_drift_{ward}_velocity {ward}_surface_stokes_drift
+        sea_surface_wave_stokes_drift_{axis}_velocity {names}""",
+    )
+
+
+_PERIOD = "sea_surface_wave_mean_period_from_variance_spectral_density"
+
 QUANTITIES = {
     "u": _current(
         "eastward",
@@ -101,6 +113,25 @@ QUANTITIES = {
     "thickness": Quantity(
         "thickness of the layers", "m", (0, 12000), "layer_thickness thknss ocean_layer_thickness"
     ),
+    "horizontal_diffusivity": Quantity(
+        "horizontal diffusivity",
+        "m2 s-1",
+        (0, 1e5),
+        """ocean_tracer_xy_laplacian_diffusivity ocean_horizontal_diffusivity
+        ocean_tracer_laplacian_diffusivity horizontal_diffusivity ahtt_3d ahtt_2d ahtt aht""",
+    ),
+    "stokes_u": _stokes("eastward", "x", "vsdx uuss ust ustokes"),
+    "stokes_v": _stokes("northward", "y", "vsdy vuss vst vstokes"),
+    "wave_height": Quantity(
+        "height of the waves", "m", (0, 40), "sea_surface_wave_significant_height vhm0 hs swh hwave"
+    ),
+    "wave_period": Quantity(
+        "period of the waves",
+        "s",
+        (0, 60),
+        f"""{_PERIOD}_first_frequency_moment vtm01 t01 mp1 {_PERIOD}_second_frequency_moment
+        vtm02 t02 mp2 {_PERIOD}_inverse_frequency_moment vtm10 sea_surface_wave_mean_period mwp""",
+    ),
     "wind_u": Quantity("eastward wind", "m s-1", (-150, 150), "eastward_wind x_wind u10 uwnd"),
     "wind_v": Quantity("northward wind", "m s-1", (-150, 150), "northward_wind y_wind v10 vwnd"),
     "stress_u": Quantity(
@@ -133,6 +164,7 @@ _USUAL: dict[str, dict[str, tuple[float, float]]] = {
         f"molc?{_PER_VOLUME}": (1000 * _CARBON, 0),
     },
     "m": {_METRE: (1, 0)},
+    "s": {"s|sec|seconds?": (1, 0)},
     "Pa": {r"pa|n/m2|nm-2": (1, 0)},
 }
 

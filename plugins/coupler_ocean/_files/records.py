@@ -46,6 +46,17 @@ class Records:
     def at(self, day: Day, hour: float) -> Array:
         return self._weighted(self.series.timeline.weights_at(day, hour))
 
+    def around(self, day: Day, hour: float) -> Array:
+        """The mean over the 24 hours whose middle is a moment."""
+        timeline = self.series.timeline
+        if not timeline.is_fine:
+            return self.on(day, hour)
+        count, shares = round(1 / timeline.step), dict[int, float]()
+        for offset in 24 * (np.arange(count) + 0.5) / count - 12:
+            for record, share in timeline.weights_at(day, hour + offset).items():
+                shares[record] = shares.get(record, 0) + share / count
+        return self._weighted(shares)
+
     def _weighted(self, weights: dict[int, float]) -> Array:
         (record, share), *others = weights.items()
         if not others:

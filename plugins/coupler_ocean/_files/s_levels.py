@@ -78,14 +78,15 @@ class SLevels:
         return np.ravel(found[0]).astype(float) if fits else None
 
     def _need(self, name: str, size: int = 1) -> Array:
-        if (found := self._numbers(name, size=size)) is None:
-            value = "NUMBER" if size == 1 else f"[{size} numbers]"
-            raise self._archive.hints.refusal(
-                f'the s-levels need "{name}", and no file has it for these {self._count} levels.',
-                f"Add a file of the model that has it, or set constants: {{{name}: {value}}}.",
-                self._part.path,
-            )
-        return found
+        if (found := self._numbers(name, size=size)) is not None:
+            return found
+        value, hints = "NUMBER" if size == 1 else f"[{size} numbers]", self._archive.hints
+        cause = f'the s-levels need "{name}", and no file has it for these {self._count} levels.'
+        remedy = f"Add a file of the model that has it, or set constants: {{{name}: {value}}}."
+        if size > 1:
+            raise hints.refusal(cause, remedy, self._part.path)
+        hints.doubt(cause, remedy, "It is taken to be 0.", self._part.path)
+        return np.zeros(1)
 
     def _s(self) -> Array:
         count, name = self._count, self._own.name if self._own else str(self._part.axes.z)

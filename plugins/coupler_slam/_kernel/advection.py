@@ -6,7 +6,8 @@ from coupler_slam._contracts import Fate
 from coupler_slam._kernel.bed import follow_bed, set_draughts
 from coupler_slam._kernel.coast import move_on_grid
 from coupler_slam._kernel.compiling import inlined
-from coupler_slam._kernel.lanes import find_levels, reflected
+from coupler_slam._kernel.forcing import set_surface_drift
+from coupler_slam._kernel.lanes import either, find_levels, reflected
 from coupler_slam._kernel.layout import LANES, Number, Physics, Record, Water, f4, i4
 from coupler_slam._kernel.sampling import sample_block
 from coupler_slam._kernel.triangles import move_on_mesh
@@ -78,7 +79,9 @@ def advect(b: Record, water: Water, physics: Physics, blend: Number, pace: Numbe
     """
     for p in range(LANES):
         b.left[p], b.temperature[p] = b.moving[p], f4(0)
-    rough, unfinished = 0, True
+    if len(water.surface):
+        set_surface_drift(b, water, physics)
+    rough, unfinished = 0, i4(1)
     while unfinished:
         find_levels(b, water)
         set_draughts(b, water, False)
@@ -86,16 +89,17 @@ def advect(b: Record, water: Water, physics: Physics, blend: Number, pace: Numbe
         rough += _judge(b, physics)
         for p in range(LANES):
             span = b.span[p]
-            b.dx[p], b.dy[p] = span * b.dx[p], span * b.dy[p]
+            b.dx[p], b.dy[p] = span * (b.dx[p] + b.push_x[p]), span * (b.dy[p] + b.push_y[p])
             depth = reflected(b.depth[p] + span * b.dz[p], b.bed[p])
             b.depth[p] = depth if span > 0 else b.depth[p]
             b.blend[p] += span * pace
         move_horizontally(b, water, False)
         follow_bed(b, water, True)
-        unfinished = False
         for p in range(LANES):
-            span = b.span[p] if b.fate[p] == Fate.STILL_ADRIFT.value else b.left[p]
+            span = either(b.fate[p] == Fate.STILL_ADRIFT.value, b.span[p], b.left[p])
             b.temperature[p] += span * b.heat[p]
             b.left[p] -= span
-            unfinished |= b.left[p] > 0
+        unfinished = i4(0)
+        for p in range(LANES):
+            unfinished = i4(unfinished + i4(b.left[p] > 0))
     return rough

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from coupler_slam._kernel.compiling import inlined
+from coupler_slam._kernel.lanes import either
 from coupler_slam._kernel.layout import LANES, SHALLOWEST, STEP_UP, Number, Record, Water, f4, u4
 
 
@@ -48,10 +49,10 @@ def follow_bed(b: Record, water: Water, keeps_level: bool) -> None:
     follows = water.follows_bed
     for p in range(LANES):
         swell = max(b.swell_0[p] + b.blend[p] * (b.swell_1[p] - b.swell_0[p]), f4(1e-3))
-        bed = swell * max(bed_under(b, p, b.x[p], b.y[p]), SHALLOWEST)
-        growth = (bed if follows else swell) / (b.bed[p] if follows else b.swell[p])
+        b.low[p], b.high[p] = swell, swell * max(bed_under(b, p, b.x[p], b.y[p]), SHALLOWEST)
+    for p in range(LANES):
+        swell, bed, moved = b.low[p], b.high[p], b.span[p] > 0
+        growth = either(follows, bed, swell) / either(follows, b.bed[p], b.swell[p])
         depth = min(b.depth[p] * growth if keeps_level else b.depth[p], bed)
-        moved = b.span[p] > 0
-        b.depth[p] = depth if moved else b.depth[p]
-        b.bed[p] = bed if moved else b.bed[p]
-        b.swell[p] = swell if moved else b.swell[p]
+        b.depth[p] = either(moved, depth, b.depth[p])
+        b.bed[p], b.swell[p] = either(moved, bed, b.bed[p]), either(moved, swell, b.swell[p])

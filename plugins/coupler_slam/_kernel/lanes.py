@@ -19,6 +19,12 @@ def clip(value: Number, low: Number, high: Number) -> Number:
 
 
 @inlined
+def either(condition: Number, first: Number, second: Number) -> Number:
+    """One of two finite numbers, by arithmetic. LLVM may turn a plain choice into a branch."""
+    return f4(condition) * first + (f4(1) - f4(condition)) * second
+
+
+@inlined
 def nearest(position: Number) -> Number:
     """The index of the cell that holds a position."""
     return i4(position + f4(0.5))

@@ -61,7 +61,7 @@ _COAST = {f4: "across_xx across_xy across_yy"}  # takes the part of a vector acr
 _WORK = {
     f4: "moving level level_slope temperature dx dy dz heat bend_x bend_y left span blend draught"
     " at_x at_y at_level at_blend feeding gain risk"
-    " part_x part_y part_level part low high chance foot",
+    " part_x part_y part_level part low high chance foot push_x push_y",
     u4: "index node corner flagged",
     u8: "stream",
 }
@@ -105,7 +105,7 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
     """Zeros that start on a cache line."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, np.uint8)
-    return np.asarray(raw[-raw.ctypes.data % 64 :][:size].view(dtype).reshape(shape))
+    return np.ndarray(shape, dtype, raw, -raw.ctypes.data % 64)
 
 
 class Plan(NamedTuple):
@@ -132,7 +132,9 @@ class Water(NamedTuple):
     levels_scale: Number  # entries of `levels` per unit of that coordinate
     bin_edges: Array  # that coordinate between the bins of vertical mixing
     bins_per_level: Number
-    chances: Array  # [column, bin, 4], or empty
+    chances: Array  # [column, bin, 4] between two spare columns, flattened, or empty
+    surface: Array  # for each column, the drift by waves and wind, or empty
+    spread: Array  # horizontal diffusivity × step by column and level, flattened, or empty
     food: Array  # zooplankton by column and level, flattened, or empty
 
 
@@ -142,7 +144,8 @@ class Physics(NamedTuple):
     adapts: bool  # whether advection cuts a time step into parts
     key: Number
     horizontal_reach: Number  # the longest random step, m
-    vertical_reach: Number  # likewise, where diffusivity is constant
+    windage_depth: Number
+    vertical_reach: Number  # as horizontal_reach, where diffusivity is constant
     mixing_steps: int
     bed_blocks: bool  # whether a rise of the bed turns back a horizontal random step
 

@@ -14,10 +14,12 @@ from coupler_slam._contracts import Fate
 from coupler_slam._kernel.advection import move_horizontally
 from coupler_slam._kernel.bed import follow_bed, set_draughts
 from coupler_slam._kernel.compiling import compiled, inlined
-from coupler_slam._kernel.lanes import clip, fetch, fetched, random_bits, reflected, uniform
-from coupler_slam._kernel.layout import LANES, Number, Physics, Record, Water, f4, i4, u4
+from coupler_slam._kernel.forcing import vary_steps
+from coupler_slam._kernel.lanes import clip, either, fetch, fetched, random_bits, reflected, uniform
+from coupler_slam._kernel.layout import LANES, Number, Physics, Record, Water, f4, i4, u8
 
-_DRAWS_PER_STEP = 2**16
+_DRAWS_PER_STEP, _BINS_AT_ONCE = 2**16, 10
+_STILLEST = f4(1e-12)  # m²/s
 #: For each bin: the chances that a larva from it ends above it and below it, and that one which
 #: reaches it from below and from above goes on.
 RISES, SINKS, RISES_ON, SINKS_ON = range(4)
@@ -25,42 +27,52 @@ RISES, SINKS, RISES_ON, SINKS_ON = range(4)
 
 @inlined
 def kick(b: Record, water: Water, physics: Physics, step: int) -> None:
-    """Take the step's random displacement, from the diffusivities that are constant."""
+    """Take the step's random displacement, from all but the ocean's vertical diffusivity."""
     for p in range(LANES):
         bits = random_bits(b.stream[p], step * _DRAWS_PER_STEP)
         free = (b.moving[p] > 0) & (b.fate[p] == Fate.STILL_ADRIFT.value) & (b.floor[p] > 0)
-        east = f4(free) * physics.horizontal_reach * uniform(bits, 0)
-        north = f4(free) * physics.horizontal_reach * uniform(bits, 1)
+        b.dx[p], b.dy[p] = uniform(bits, 0), uniform(bits, 1)
         b.span[p], b.dz[p] = f4(free), physics.vertical_reach * uniform(bits, 2)
+    reach = physics.horizontal_reach
+    if len(water.spread):
+        vary_steps(b, water)
+        reach = f4(1)
+    for p in range(LANES):
+        east, north = reach * b.span[p] * b.dx[p], reach * b.span[p] * b.dy[p]
         b.dx[p] = east * b.x_east[p] + north * b.x_north[p]
         b.dy[p] = east * b.y_east[p] + north * b.y_north[p]
     if physics.vertical_reach:
         for p in range(LANES):
             depth = reflected(b.depth[p] + b.dz[p], b.bed[p])
             b.depth[p] = depth if b.span[p] > 0 else b.depth[p]
-    if physics.horizontal_reach:
+    if reach:
         set_draughts(b, water, physics.bed_blocks)
         move_horizontally(b, water, True)
         follow_bed(b, water, False)
 
 
 @inlined
-def _next_bin(chances: Array, column: Number, start: Number, draw: Number) -> Number:
-    """The bin in which a larva ends, for a draw between 0 and 1."""
-    rises = draw < chances[column, u4(start), RISES]
-    draw = draw if rises else f4(1) - draw
-    way, onward = (-1, RISES_ON) if rises else (1, SINKS_ON)
-    at, beyond = start + 0, chances[column, u4(start), u4(RISES if rises else SINKS)]
-    while draw < beyond:
-        at += way
-        beyond *= chances[column, u4(at), u4(onward)]
-    return at
+def _bins_passed(chances: Array, at: Number, way: Number, beyond: Number, draw: Number) -> Number:
+    """How many bins a larva goes on. `beyond` is its chance of leaving the one it is in.
+
+    Several are tried at once, since a branch for each would be slower. The chance is 0 at the
+    surface and the bed, so what is read past them has no effect.
+    """
+    passed = 0
+    while True:
+        for _ in range(_BINS_AT_ONCE):
+            passed += draw < beyond
+            at += way
+            beyond *= chances[u8(at)]
+        if not draw < beyond:
+            return passed
 
 
 @inlined
 def mix_vertically(b: Record, water: Water, physics: Physics, step: int) -> None:
     """Draw each larva's new bin. One that changes bin lands anywhere in the new one."""
     last, follows, edges = f4(len(water.levels) - 2), water.follows_bed, water.bin_edges
+    bins = i4(len(edges) - 1)
     for p in range(LANES):
         b.foot[p] = f4(1) if follows else b.centre_bed[p]
         share = min(b.depth[p] / b.bed[p], f4(0.9999))
@@ -68,17 +80,28 @@ def mix_vertically(b: Record, water: Water, physics: Physics, step: int) -> None
         b.index[p], b.part[p] = i4(at), at - f4(i4(at))
     fetch(b, water.levels)
     for p in range(LANES):
-        b.node[p] = min(i4(fetched(b, p) * water.bins_per_level), i4(len(edges) - 2))
+        b.node[p] = min(i4(fetched(b, p) * water.bins_per_level), i4(bins - 1))
     for draw in range(1, physics.mixing_steps + 1):
         for p in range(LANES):
             bits = random_bits(b.stream[p], step * _DRAWS_PER_STEP + draw)
             # Two of the three numbers make one, fine enough for the small chances of quiet water.
             b.chance[p] = f4(0.5) + f4(0.5) * uniform(bits, 0) + f4(2.0**-22) * uniform(bits, 2)
+            b.chance[p] = clip(b.chance[p], f4(0), f4(1))
             b.part[p] = abs(uniform(bits, 1))
         for p in range(LANES):
-            at = _next_bin(water.chances, u4(b.column[p]), b.node[p], b.chance[p])
-            b.flagged[p], b.node[p] = at != b.node[p], at
-            b.low[p], b.high[p] = edges[u4(at)], edges[u4(at + 1)]
+            b.index[p] = i4(i4(i4(b.column[p] + 1) * bins) + b.node[p]) * 4 + RISES
+        fetch(b, water.chances)  # the chances of rising and of sinking
+        for p in range(LANES):
+            sinks = b.chance[p] >= b.low[p]
+            b.chance[p] = abs(f4(sinks) - b.chance[p])
+            b.corner[p], b.low[p] = sinks, either(sinks, b.high[p], b.low[p])
+        for p in range(LANES):
+            way, onward = 2 * i4(b.corner[p]) - 1, i4(b.index[p] + b.corner[p]) + RISES_ON
+            passed = _bins_passed(water.chances, onward, 4 * way, b.low[p], b.chance[p])
+            b.flagged[p], b.node[p] = passed, i4(b.node[p]) + way * passed
+        for p in range(LANES):
+            b.index[p] = b.node[p]
+        fetch(b, edges)
         for p in range(LANES):
             top, foot = b.low[p], b.foot[p]
             share = min((top + b.part[p] * (min(b.high[p], foot) - top)) / foot, f4(1))
@@ -89,10 +112,12 @@ def mix_vertically(b: Record, water: Water, physics: Physics, step: int) -> None
 @inlined
 def _resistance(length: Number, first: Number, second: Number) -> Number:
     """∫ dz / K where K is linear between two values."""
-    ratio = (second - first) / (second + first)
-    if abs(ratio) < 0.2:
-        return 2 * length / (first + second) * (1 + ratio * ratio / 3)
-    return length * math.log(second / first) / (second - first)
+    per_sum = f4(1) / (second + first)
+    square = ((second - first) * per_sum) ** 2
+    if square < f4(0.25):
+        series = f4(1) + square * (f4(1 / 3) + square * (f4(1 / 5) + square * f4(1 / 6)))
+        return f4(2) * length * per_sum * series
+    return length * f4(math.log(second / first)) / (second - first)
 
 
 @compiled
@@ -104,27 +129,30 @@ def tabulate_chances(
     A row of `columns` is the vertical coordinate at the bed, and the metres in a unit of it.
     """
     each = (len(edges) - 1) // (diffusivity.shape[1] - 2)
-    size, link, upper = work[0], work[1], work[2]
+    size, between, upper, per_bin = work[0], work[1], work[2], f4(1 / each)
     for column in range(len(columns)):
         foot, metres, profile = columns[column, 0], columns[column, 1], diffusivity[column]
-        bins, lower_half = 0, 0.0
-        while bins < len(edges) - 1 and edges[bins] < foot:
-            k, whole = bins // each, edges[bins + 1] - edges[bins]
-            wet = min(edges[bins + 1], foot) - edges[bins]
-            change = (profile[k + 1] - profile[k]) / each
-            top = max(profile[k] + change * (bins - k * each), 0.0) + 1e-12
-            bottom = max(top + change * wet / whole, 1e-12)
-            size[bins], middle = wet * metres, (top + bottom) / 2
-            between = lower_half + _resistance(size[bins] / 2, top, middle)
-            link[bins] = seconds / between if bins else 0.0  # to the bin above
-            # How much of the water above a bin takes part in its exchange.
-            above = size[bins - 1] + upper[bins - 1] if bins else 1.0
-            upper[bins] = link[bins] * above / (link[bins] + above)
-            lower_half = _resistance(size[bins] / 2, middle, bottom)
-            bins += 1
-        lower = 0.0
+        bins, lower_half = 0, f4(0)
+        for k in range(diffusivity.shape[1] - 2):
+            change = (profile[k + 1] - profile[k]) * per_bin
+            for part in range(each):
+                if edges[bins] >= foot:
+                    break
+                whole, wet = edges[bins + 1] - edges[bins], foot - edges[bins]
+                top = max(profile[k] + change * f4(part), _STILLEST)
+                bottom = max(top + (change if wet >= whole else change * wet / whole), _STILLEST)
+                size[bins], middle = min(whole, wet) * metres, f4(0.5) * (top + bottom)
+                between[bins] = lower_half + _resistance(f4(0.5) * size[bins], top, middle)
+                lower_half = _resistance(f4(0.5) * size[bins], middle, bottom)
+                bins += 1
+        # `upper` and `lower` are how much of the water above and below a bin it exchanges with.
+        upper[0] = lower = f4(0)
+        for n in range(1, bins):
+            above = size[n - 1] + upper[n - 1]
+            upper[n] = seconds * above / (seconds + above * between[n])
         for n in range(bins - 1, -1, -1):
-            total, below, row = upper[n] + size[n] + lower, size[n] + lower, chances[column, n]
-            row[RISES], row[SINKS] = upper[n] / total, lower / total
+            below, row = size[n] + lower, chances[column, n]
+            per_total = f4(1) / (upper[n] + below)
+            row[RISES], row[SINKS] = upper[n] * per_total, lower * per_total
             row[RISES_ON], row[SINKS_ON] = upper[n] / (upper[n] + size[n]), lower / below
-            lower = link[n] * below / (link[n] + below)
+            lower = seconds * below / (seconds + below * between[n])

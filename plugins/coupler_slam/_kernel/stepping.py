@@ -27,13 +27,16 @@ from coupler_slam._kernel.sampling import sample_block
 @inlined
 def _load(b: Record, larvae: Array, chosen: Array, water: Water) -> None:
     """Fill a block. Spare lanes repeat the last larva."""
+    for p in range(LANES):  # a short loop lets the processor wait for many larvae at once
+        b.index[p] = chosen[min(p, len(chosen) - 1)]
+        b.x[p], b.place[p] = larvae[b.index[p]].x, larvae[b.index[p]].place
     for p in range(LANES):
-        larva = larvae[chosen[min(p, len(chosen) - 1)]]
-        b.x[p], b.y[p], b.depth[p], b.length[p] = larva.x, larva.y, larva.depth, larva.length
+        larva = larvae[b.index[p]]
+        b.y[p], b.depth[p], b.length[p] = larva.y, larva.depth, larva.length
         b.hazard[p], b.warmth[p], b.overtime[p] = larva.hazard, larva.warmth, larva.overtime
         b.start[p], b.end[p], b.fate[p] = larva.start, larva.end, larva.fate
         b.bed[p], b.swell[p], b.stride[p] = larva.bed, larva.swell, larva.stride
-        enter_cell(b, p, water, larva.place)
+        enter_cell(b, p, water, b.place[p])
 
 
 @inlined

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from coupler_interfaces import Array
 from coupler_slam._contracts import Fate
 from coupler_slam._kernel.bed import bed_in, enter_cell
-from coupler_slam._kernel.compiling import inlined
+from coupler_slam._kernel.compiling import compiled, inlined
 from coupler_slam._kernel.layout import LANES, OPEN_SIDE, Number, Record, Water, f4, i4, u4
 
 _ON_SIDE = f4(-1e-5)
@@ -87,3 +88,15 @@ def move_on_mesh(b: Record, water: Water, bounces: bool) -> None:
     for p in range(LANES):
         if b.span[p] > 0 and b.floor[p] > 0:
             _trace(b, p, water, bounces)
+
+
+@compiled
+def flood_triangles(corners: Array, depths: tuple[Array, Array], cells: Array, dry: Array) -> None:
+    """Set each cell's swell in two frames, and mark those that have a dry corner in both."""
+    older, newer = depths
+    for n in range(len(corners)):
+        a, b, c, cell = u4(corners[n, 0]), u4(corners[n, 1]), u4(corners[n, 2]), cells[n]
+        per_depth = f4(1 / 3) / cell.centre_bed
+        cell.swell_0 = (older[a] + older[b] + older[c]) * per_depth
+        cell.swell_1 = (newer[a] + newer[b] + newer[c]) * per_depth
+        dry[n] = min(older[a], older[b], older[c]) + min(newer[a], newer[b], newer[c]) == 0

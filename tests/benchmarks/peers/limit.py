@@ -1,6 +1,7 @@
 """How fast can numba do the workload? Regular A-grid, no land, no growth.
 
-usage: python limit.py [particles] [days] [--kernel=simd] [--order=4] [--threads=1] [--sort=1] [--kz=0]
+usage: python limit.py [particles] [days] [--kernel=simd] [--order=4] [--threads=1]
+       [--sort=1] [--kz=0]
 kernels  scalar  one particle at a time through a whole day
          block   BLOCK particles advance stage by stage, so their work overlaps in the CPU
          simd    block, and each sample is four 64-byte vector loads (llvmlite intrinsic)

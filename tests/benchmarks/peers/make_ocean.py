@@ -91,14 +91,14 @@ def rms(values):
     return round(float(np.sqrt(np.nanmean(values**2))), 4)
 
 
-def report(name, version, n, days, steady, end, **extra):
-    """Print the JSON line. steady = (steps, clock before, clock after); end = lon, lat, depth, T."""
+def report(name, version, n, days, steady, end, start=None, **extra):
+    """Print the JSON line. steady is (steps, clock before, clock after), end (lon, lat, z, T)."""
     wall, cpu = clock()
     rss = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     steps, (w0, c0), (w1, c1) = steady
     lon, lat, z, temp = (np.asarray(a, float) for a in end)
     m = min(n, 2000)
-    ref = exact(np.array(seeds(n))[:, :m], days)
+    ref = exact(np.array(start or seeds(n))[:, :m], days)
     off = (
         np.hypot((lon[:m] - ref[0]) * np.cos(np.radians(ref[1])), lat[:m] - ref[1])
         * M_PER_DEG

@@ -12,7 +12,7 @@ import numpy as np
 
 n, days = mo.arguments()
 threads, fastmath, cache = mo.option("threads", 2), mo.option("fastmath", 0), mo.option("cache", 0)
-marks, last = [], []
+marks, first, last = [], [], []
 with contextlib.redirect_stdout(sys.stderr):
     from oceantracker.main import OceanTracker
     from oceantracker.shared_info import shared_info as si
@@ -25,7 +25,8 @@ with contextlib.redirect_stdout(sys.stderr):
             marks.append(mo.clock())
             if n_time_step == days * mo.STEPS_PER_DAY:
                 p = si.class_roles.particle_properties
-                x = p["x"].data[:n].copy()
+                x, x0 = p["x"].data[:n].copy(), p["x0"].data[:n]
+                first.extend([x0[:, 0], x0[:, 1], -x0[:, 2]])
                 last.extend([x[:, 0], x[:, 1], -x[:, 2], p["water_temperature"].data[:n].copy()])
 
 
@@ -36,6 +37,8 @@ def run():
         run_output_dir=str(mo.DATA / "oceantracker_out"),
         time_step=mo.DT,
         max_run_duration=days * 86400.0,
+        # By default it reads 24 records ahead, which would put all reading before the clock starts.
+        time_buffer_size=24 if mo.RECORDS == 24 else 5,
         write_tracks=False,
         use_resuspension=False,
         processors=threads,
@@ -56,7 +59,7 @@ def run():
 
 
 if __name__ == "__main__":
-    from run_oceantracker import last, marks  # OceanTracker imports Clock by module name
+    from run_oceantracker import first, last, marks  # OceanTracker imports Clock by module name
 
     with contextlib.redirect_stdout(sys.stderr):
         run()
@@ -69,6 +72,7 @@ if __name__ == "__main__":
         days,
         (len(marks) - 1 - skip, marks[skip], marks[-1]),
         last,
+        start=first,  # on a mesh it drops a few of the points
         scheme="RK4 3-D",
         threads=threads,
         fastmath=fastmath,

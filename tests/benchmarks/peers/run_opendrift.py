@@ -2,6 +2,7 @@
 RK4 is horizontal only; w is applied by Euler. The global coastline is switched off."""
 
 from datetime import datetime
+from typing import ClassVar
 
 import make_ocean as mo
 import numpy as np
@@ -14,7 +15,7 @@ marks = []
 
 
 class Drift(OceanDrift):
-    required_variables = {
+    required_variables: ClassVar = {
         **OceanDrift.required_variables,
         "sea_water_temperature": {"fallback": None},
     }

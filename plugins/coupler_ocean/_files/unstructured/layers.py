@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from coupler_interfaces import Array
+from coupler_ocean._files.axes import picked
 from coupler_ocean._files.levels import Relevel, sigma_shares
 from coupler_ocean._files.parts import Part
 from coupler_ocean._files.regrid import held_down
@@ -41,14 +42,14 @@ class Layers:
             return np.repeat(values, len(self.target), axis=0) if len(self.target) > 1 else values
         shares = self._shares(part, time)
         known, order, relevel = self._routes.get(part.axes.z, (None, np.zeros(0, int), None))
-        if known is None or not (known is shares or np.abs(known - shares).max() < _STILL):
+        if known is not shares:
             order = np.argsort(shares.mean(axis=1))
             order = order[(shares[order] <= 1 + _THIN).any(axis=1)]
             fits = len(order) == len(self.target)
             fits = fits and np.abs(shares[order] - self.target[:, None]).max() < _STILL
             relevel = None if fits else Relevel(shares[order], self.target[:, None])
             self._routes[part.axes.z] = shares, order, relevel
-        values = values[order]
+        values = picked(values, order, 0)
         if relevel:
             values = relevel(np.where(shares[order] <= 1 + _THIN, values, np.nan))
         return held_down(held_down(values)[::-1])[::-1] if np.isnan(values).any() else values
@@ -59,7 +60,11 @@ class Layers:
         if heights and heights[0].first.axes.z == part.axes.z:
             number = int(np.abs(heights[0].timeline.days - time).argmin())
             if number != self._moving[0]:
-                self._moving = number, self._from_heights(heights[0].first, number)
+                known, shares = self._moving[1], self._from_heights(heights[0].first, number)
+                if known.shape == shares.shape:
+                    moved = shares - known
+                    shares = known if max(moved.max(), -moved.min()) < _STILL else shares
+                self._moving = number, shares
             return self._moving[1]
         if part.axes.z not in self._fixed:
             self._fixed[part.axes.z] = self._from_coordinate(part)
@@ -72,7 +77,8 @@ class Layers:
         if part.grid[0]:
             half = (top - bottom) / (2 * np.maximum(np.isfinite(height).sum(axis=0) - 1, 1))
             top, bottom = top + half, bottom - half
-        shares = (top - height) / np.where(top > bottom, top - bottom, np.nan)
+        shares = top - height
+        shares /= np.where(top > bottom, top - bottom, np.nan)
         if np.isnan(shares).any():
             wet = top > bottom
             shares[:, ~wet] = shares[:, wet][:, :1] if wet.any() else 0  # dry nodes have no levels

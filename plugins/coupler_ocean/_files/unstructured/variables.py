@@ -48,6 +48,7 @@ class MeshFiles(OpenFiles):
     def __init__(self, paths: Sequence[Path], skipped: Sequence[str], hints: Hints) -> None:
         super().__init__()
         self.hints, self.paths, self.model = hints, expanded(paths, hints), "UGRID"
+        self._pair: tuple[object, Array] = (None, np.zeros(0))
         meshes: dict[object, Topology] = {}
         owners = {}
         for path in self.paths:
@@ -177,13 +178,22 @@ class MeshFiles(OpenFiles):
         blocks = [self._block(*series.locate(number)) for series in self.series[role]]
         return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
 
+    def _record(self, variable: Variable, part: Part, record: int) -> Array:
+        """Reading one half of a pair is slow, so both are read, and kept for the other half."""
+        axes = part.axes
+        kept = [dim for dim in variable.dims if dim in (axes.y, axes.z, *_PAIR)]
+        key = tuple(slice(None) if k in kept else record * (k == axes.t) for k in variable.dims)
+        if not (pair := [kept.index(dim) for dim in kept if dim in _PAIR]):
+            return variable.read(key, np.float32)
+        if self._pair[0] != (name := (part.path, variable.name, record)):
+            self._pair = name, variable.read(key, np.float32)
+        return np.ascontiguousarray(np.moveaxis(self._pair[1], pair[0], 0)[int(part.role == "v")])
+
     def _block(self, part: Part, record: int) -> Array:
         axes, terms = part.axes, []
         for name in part.names:
             variable = self.file(part.path).variables[name]
-            whole = {axes.t: record, axes.y: slice(None), axes.z: slice(None)}
-            key = [whole.get(dim, int(part.role == "v" and dim in _PAIR)) for dim in variable.dims]
-            values = variable.read(tuple(key), np.float32)
+            values = self._record(variable, part, record)
             first = next(dim for dim in variable.dims if dim in (axes.y, axes.z))
             terms.append((values if first == axes.y else values.T).reshape(part.shape[1], -1))
         total = sum(terms[1:], terms[0])

@@ -297,9 +297,6 @@ LAYOUTS = {
     "roms-1": lambda folder: roms(folder, 1),
     "roms-2-without-angle": lambda folder: roms(folder, 2, angle=False),
     "roms-without-s_w": lambda folder: roms_without(folder, "s_w"),
-    "roms-with-hc-as-setting": lambda folder: (
-        roms_without(folder, "hc") | {"constants": {"hc": 15}}
-    ),
     "croco": lambda folder: roms(folder, 2, croco=True),
     "nemo": nemo,
     "nemo-without-mesh": lambda folder: nemo(folder, mesh=False),

@@ -91,7 +91,8 @@ def test_a_c_grid_that_was_cut_or_thinned(sea, tmp_path, cut):
 
 def test_a_missing_constant_is_asked_for_by_name(sea, tmp_path):
     with pytest.raises(InputError, match=r"constants: \{hc: NUMBER\}"):
-        sea.frames(sea.roms_without(tmp_path, "hc"))
+        sea.frames(files := sea.roms_without(tmp_path, "hc"))
+    assert_analytic(sea, *sea.frames(files, constants={"hc": 15}))
 
 
 def hycom(sea, folder, with_thickness=True):
