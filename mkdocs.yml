@@ -27,6 +27,7 @@ nav:
       - models/north-sea.md
       - models/habitat.md
       - models/slam.md
+      - models/larvae.md
       - models/spam.md
       - models/life-cycle.md
       - models/assimilation.md

@@ -57,7 +57,7 @@ def _by_record(name: str, units: str, dims: str = "record level y x") -> Any:
     return variable(dims, help, units, dtype=np.float32, missing=True, optional=True)
 
 
-_FIELDS = ("u", "v", "w", "temperature", "diffusivity", "zooplankton")
+_FIELDS = ("u", "v", "w", "temperature", "diffusivity", "zooplankton", "salinity")
 _AT_SURFACE = ("stokes_drift", "stokes_depth", "wind")
 _CHANGING = (*_FIELDS, "water_depth", "horizontal_diffusivity", *_AT_SURFACE)
 
@@ -164,6 +164,7 @@ class OceanFrame(Contract):
         "Vertical diffusivity", "m2 s-1", 0, 1e3, optional=True
     )
     zooplankton: Array | None = _ocean_field("Zooplankton carbon", "mg m-3", 0, 1e5, optional=True)
+    salinity: Array | None = _ocean_field("Practical salinity", "1e-3", 0, 300, optional=True)
     water_depth: Array | None = variable(
         "y x",
         "Depth of the water under the moving surface, 0 where it has fallen dry",
@@ -193,6 +194,7 @@ class OceanFrame(Contract):
     record_temperature: Array | None = _by_record("Temperature", "degC")
     record_diffusivity: Array | None = _by_record("Vertical diffusivity", "m2 s-1")
     record_zooplankton: Array | None = _by_record("Zooplankton carbon", "mg m-3")
+    record_salinity: Array | None = _by_record("Practical salinity", "1e-3")
     record_water_depth: Array | None = _by_record("Depth of the water", "m", "record y x")
     record_horizontal_diffusivity: Array | None = _by_record("Horizontal diffusivity", "m2 s-1")
     record_stokes_drift: Array | None = _by_record("Stokes drift", "m s-1", "record direction y x")

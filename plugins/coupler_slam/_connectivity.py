@@ -18,11 +18,12 @@ def mean_transport(years: Sequence[Transport]) -> Transport:
 
 
 def _share_of_area(habitat: Habitat) -> Array:
-    return np.asarray(habitat.size / habitat.total_by_area(habitat.size)[habitat.area_index])
+    eggs = habitat.total_by_area(habitat.eggs)[habitat.area_index]
+    return np.asarray(habitat.eggs / np.where(eggs > 0, eggs, 1))
 
 
 def between_areas(transport: Transport, habitat: Habitat) -> Array:
-    """T by area of settling and of hatching, if larvae hatch evenly over the habitat."""
+    """T by area of settling and of hatching, with each cell weighted by its eggs."""
     areas, source = len(habitat.area), transport.source
     pair = habitat.area_index[transport.destination] * areas + habitat.area_index[source]
     shares = transport.transport * _share_of_area(habitat)[source]
@@ -33,12 +34,12 @@ def distances(transport: Transport, habitat: Habitat) -> tuple[Array, Array]:
     """The km between each pair of cells, and the share of all settlers that make that journey."""
     source, to = transport.source, transport.destination
     km = distance(habitat.lon[source], habitat.lat[source], habitat.lon[to], habitat.lat[to])
-    settlers = transport.transport * habitat.size[source]
+    settlers = transport.transport * habitat.eggs[source]
     return km, settlers / settlers.sum()
 
 
 def sampling_errors(
-    years: Sequence[Transport], habitat: Habitat, per_cell: int
+    years: Sequence[Transport], habitat: Habitat, counts: Array
 ) -> dict[str, float]:
     """The RMS sampling error of sums of one year's T, relative to their RMS value.
 
@@ -46,7 +47,7 @@ def sampling_errors(
     """
 
     def error(group_of: Callable[[Transport], Array]) -> float:
-        moments = [_moments(year, group_of(year), per_cell) for year in years]
+        moments = [_moments(year, group_of(year), counts) for year in years]
         variance, square = np.sum(moments, axis=0)
         # Chance itself adds its variance to the mean square of an estimate.
         signal = square - variance
@@ -63,11 +64,11 @@ def sampling_errors(
     }
 
 
-def _moments(transport: Transport, group: Array, per_cell: int) -> tuple[float, float]:
+def _moments(transport: Transport, group: Array, counts: Array) -> tuple[float, float]:
     """The variances and the squares of the sums of T by group, each added up. -1 is no group."""
     used = group >= 0
     group, values = group[used].astype(np.int64), transport.transport[used]
-    _, which = np.unique(group * transport.cells + transport.source[used], return_inverse=True)
+    keys, which = np.unique(group * transport.cells + transport.source[used], return_inverse=True)
     shares = np.bincount(which, values)
-    variance = np.sum(shares * (1 - shares)) / (per_cell - 1)
+    variance = np.sum(shares * (1 - shares) / np.maximum(counts[keys % transport.cells] - 1, 1))
     return max(float(variance), 0.0), float(np.sum(np.bincount(group, values) ** 2))

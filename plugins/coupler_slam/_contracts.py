@@ -22,6 +22,7 @@ class Fate(enum.IntEnum):
     RELEASED_ON_LAND = 5
     RELEASED_OFF_GRID = 6
     TRACED_TO_HATCHING = 7
+    KILLED_BY_TEMPERATURE = 8
 
 
 FATES = tuple(fate.name.lower() for fate in Fate)
@@ -38,11 +39,13 @@ class LarvalFate(Contract):
 #: A file of one year holds these without a time axis.
 _MEASURED: dict[str, Any] = {"dtype": np.float32, "missing": True, "steady": True}
 _DEPTH: dict[str, Any] = {"range": (0, 12000), "standard_name": "depth", "positive": "down"}
+#: For fields that the files of release 0.1 lack.
+_LATER: dict[str, Any] = {"optional": True, "steady": True}
 
 
 @contract
 class Particles(Contract):
-    """Where each larva ended, in the order of release."""
+    """Where and when each larva was released, and where it ended, in the order of release."""
 
     lon: Array = longitude("particle", "Longitude at the end", **_MEASURED)
     lat: Array = latitude("particle", "Latitude at the end", **_MEASURED)
@@ -61,6 +64,34 @@ class Particles(Contract):
     )
     temperature: Array | None = variable(
         "particle", "Mean temperature on the way", "degC", optional=True, **_MEASURED
+    )
+    release_lon: Array | None = variable(
+        "particle", "Longitude of release", "degree", optional=True, **_MEASURED
+    )
+    release_lat: Array | None = variable(
+        "particle", "Latitude of release", "degree", optional=True, **_MEASURED
+    )
+    release_depth: Array | None = variable(
+        "particle", "Depth of release", "m", range=(0, 12000), optional=True, **_MEASURED
+    )
+    release_time: Array | None = variable(
+        "particle",
+        "Time of release",
+        "days since 1970-01-01",
+        calendar="proleptic_gregorian",
+        **_LATER,
+    )
+    source: Array | None = variable(
+        "particle", "Habitat cell or row of release, from 0", range=(0, None), dtype=int, **_LATER
+    )
+    destination: Array | None = variable(
+        "particle", "Habitat cell where it settled, or -1", range=(-1, None), dtype=int, **_LATER
+    )
+    weight: Array | None = variable(
+        "particle", "Eggs or larvae that it stands for", range=(0, None), **_LATER
+    )
+    stage: Array | None = variable(
+        "particle", "Its stage at the end, from 0", range=(0, None), dtype=np.int8, **_LATER
     )
 
 
@@ -93,5 +124,11 @@ class Tracks(Contract):
     depth: Array = variable("trajectory obs", "Depth", "m", **_DEPTH, **_MEASURED)
     length: Array | None = variable(
         "trajectory obs", "Length", "mm", range=(0, None), optional=True, **_MEASURED
+    )
+    temperature: Array | None = variable(
+        "trajectory obs", "Temperature of the last time step", "degC", optional=True, **_MEASURED
+    )
+    stage: Array | None = variable(
+        "trajectory obs", "Stage, from 0", range=(0, None), optional=True, **_MEASURED
     )
     fate: Array = variable("trajectory", "What became of the larva", dtype=str)

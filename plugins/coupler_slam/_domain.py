@@ -81,11 +81,13 @@ class Domain(ABC):
         return np.interp(at, levels, np.arange(len(levels))).astype(np.float32), scale
 
     def add_habitat(self, habitat: Habitat | None) -> Banks:
-        """List the habitat cells that may reach into each ocean cell."""
+        """List the nursery cells that may reach into each ocean cell."""
         boxes, box, cell = np.zeros((0, 4)), np.zeros(0, int), np.zeros(0, int)
         if habitat is not None:
             boxes = np.stack([habitat.lon, habitat.lat, habitat.width / 2, habitat.height / 2], 1)
             box, cell = self._overlaps(boxes)
+            is_nursery = (habitat.serves("nursery") & (habitat.room > 0))[box]
+            box, cell = box[is_nursery], cell[is_nursery]
         self.cells["habitats"] = counts = np.bincount(cell, minlength=self.cells.size)
         return Banks(boxes, np.append(0, counts.cumsum()), box[np.argsort(cell, kind="stable")])
 

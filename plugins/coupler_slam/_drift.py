@@ -11,7 +11,7 @@ import numpy as np
 
 from coupler import InputError, Random, note, progress, warn
 from coupler_interfaces import Array, Day, Habitat, OceanFrame, Period
-from coupler_slam import _tables
+from coupler_slam import _stage_tables, _tables
 from coupler_slam._contracts import Fate
 from coupler_slam._eggs import Eggs
 from coupler_slam._kernel.compiling import ThreadPool
@@ -26,6 +26,7 @@ from coupler_slam._tracks import Recorder
 _STEPS_PER_TASK, _FEWEST_TASKS = 150_000, 8
 #: The share of the steps that may be too long for the flow before the run says so.
 _ROUGH_SHARE = 0.01
+_TIDAL_HOURS = 3.01
 _INSTANT = 0.1 / SECONDS_PER_DAY
 
 
@@ -46,6 +47,7 @@ class Drift:
         habitat: Habitat | None,
         random: Random,
         has_eggs: bool = False,
+        days_each: float | None = None,
     ) -> None:
         self.settings, self.span = settings, span
         self._ocean = ocean
@@ -56,7 +58,11 @@ class Drift:
         self.steps_per_day = steps_per_day(settings, span, first, domain.cell_size)
         self.steps = round(span.days * self.steps_per_day)
         seconds = SECONDS_PER_DAY / self.steps_per_day
-        needs_temperature = bool(has_eggs or settings.larval_growth or settings.larval_mortality)
+        stages = settings.stages.values()
+        needs_temperature = any(
+            [has_eggs, settings.larval_growth, *(s.needs_temperature for s in stages)]
+        )
+        _require_tides(settings, first)
         start = self._ahead[0]
         self.sea = sea = Sea(
             start.frame, domain, settings, span.direction * seconds, needs_temperature
@@ -71,7 +77,12 @@ class Drift:
         self._physics = _tables.physics(
             settings, seconds, key, sea.constant_diffusivity, sea.layered
         )
-        self._biology = _tables.biology(settings, span.direction, self.steps_per_day)
+        lifetime = round(days_each * self.steps_per_day) if days_each else self.steps
+        self._biology = _tables.biology(settings, span.direction, self.steps_per_day, lifetime)
+        self._life = _stage_tables.life(settings, self.steps_per_day)
+        if self._life and self._life.stages["senses"].any():
+            goals = _stage_tables.goals(domain, habitat, settings.settlement_depths)
+            self._life = self._life._replace(goals=goals)
         if settings.time_step is None:
             parts = ", which advection cuts shorter where the flow needs it" * self._physics.adapts
             note(f"Larvae drift in steps of {seconds / 60:.3g} minutes{parts}.")
@@ -84,6 +95,7 @@ class Drift:
         rough: list[int] = []
         with ThreadPool() as threads:
             for clock in self._clocks(threads):
+                self._life = self._life and self.sea.sensed(self._life)
                 if eggs:
                     eggs.develop(larvae, clock, functools.partial(self._temperature, larvae))
                 tally = np.zeros(len(self.sea.domain.cells), np.uint32)
@@ -91,6 +103,7 @@ class Drift:
                 if not left:
                     break
                 if recorder:
+                    recorder.feel(larvae, clock, functools.partial(self._temperature, larvae))
                     recorder.follow(larvae, clock, functools.partial(self._advance, larvae))
 
                 def work(part: slice, clock: Clock = clock) -> None:
@@ -104,9 +117,22 @@ class Drift:
                 "this flow and grid, so the paths are wrong. Set time_step: null with scheme: rk4, "
                 "or give a shorter time_step."
             )
+        self._check_life(larvae)
         waiting = (larvae["start"] >= self.steps) & (larvae["fate"] == Fate.STILL_ADRIFT)
         larvae["fate"][waiting] = Fate.UNHATCHED
         return recorder
+
+    def _check_life(self, larvae: Array) -> None:
+        """What the larvae needed, and only the whole drift can show."""
+        settings = self.settings
+        if any(stage.cue == "tide" for stage in settings.stages.values()) and not self.sea.has_tide:
+            raise _no_rising_water()
+        is_open_ended = settings.larval_growth and not settings.settles_by_length
+        if is_open_ended and larvae["length"].max() > settings.longest:
+            warn(
+                f"Larvae grew past {settings.longest:g} mm, and kept the growth and mortality of "
+                "that length. Raise settlement_length, which here only extends the tables."
+            )
 
     def _read(self) -> Iterator[_Record]:
         """The ocean's records in the order of the drift, from the last one before it starts."""
@@ -170,10 +196,36 @@ class Drift:
     def _advance(self, larvae: Array, chosen: Array, clock: Clock) -> int:
         scratch, water = aligned_zeros((1,), BLOCK), self.sea.water
         return advance(
-            larvae, chosen, scratch, water, self._physics, self._biology, self.banks, clock
+            larvae,
+            chosen,
+            scratch,
+            water,
+            self._physics,
+            self._biology,
+            self._life,
+            self.banks,
+            clock,
         )
 
     def _temperature(self, larvae: Array, chosen: Array, blend: float) -> Array:
         found, scratch = np.empty(len(chosen)), aligned_zeros((1,), BLOCK)
         sample_temperature(larvae, chosen, scratch, self.sea.water, f4(blend), found)
         return found
+
+
+def _require_tides(settings: Drifting, frame: OceanFrame) -> None:
+    cues = {stage.cue for stage in settings.stages.values()}
+    if cues & {"tide", "current"} and np.diff(frame.hours).min(initial=24) > _TIDAL_HOURS:
+        raise InputError(
+            "larvae follow the tide, and the ocean's records are too far apart to show it.",
+            "Use ocean files with a record at least every 3 hours, or another behaviour.",
+        )
+    if "tide" in cues and frame.record(0).water_depth is None:
+        raise _no_rising_water()
+
+
+def _no_rising_water() -> InputError:
+    return InputError(
+        "larvae follow the rise of the tide, and the ocean's surface does not move.",
+        "Give ocean files with the height of the surface, or give the behaviour a flood_direction.",
+    )

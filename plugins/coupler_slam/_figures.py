@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PIXELS = 600
-_COLOUR = dict(zip(FATES, (COLOURS[n] for n in (5, 0, 4, 2, 3, 1, 6, 7)), strict=True))
+_COLOUR = dict(zip(FATES, (COLOURS[n] for n in (5, 0, 4, 2, 3, 1, 6, 7, 6)), strict=True))
 
 
 def in_words(fate: str) -> str:

@@ -8,25 +8,48 @@ from coupler_interfaces import Array, Survival, Transport
 from coupler_slam._contracts import FATES, Fate, LarvalFate, Particles, Tracks
 from coupler_slam._drift import Drift
 from coupler_slam._kernel.geometry import find_habitats, to_degrees
-from coupler_slam._release import batches
+from coupler_slam._release import batches, source_of
 from coupler_slam._tracks import Recorder
 
 
-def fates(larvae: Array, sources: int) -> LarvalFate:
-    by_source = larvae["fate"].reshape(sources, -1)
-    counts = [np.count_nonzero(by_source == fate, axis=1) for fate in Fate]
-    return LarvalFate(fate=np.array(FATES), larvae=np.stack(counts, axis=1))
+def release(drift: Drift, larvae: Array, counts: Array, weights: Array | None) -> dict[str, Array]:
+    """The fields of `Particles` before the drift. A source's larvae share its weight."""
+    lon, lat = _degrees(drift, larvae)
+    time = drift.span.origin + drift.span.direction / drift.steps_per_day * larvae["start"]
+    arrays = {"release_lon": lon, "release_lat": lat, "release_time": time}
+    arrays["release_depth"] = larvae["depth"].copy()
+    arrays["source"] = np.arange(len(counts), dtype=np.int32).repeat(counts)
+    if weights is not None:
+        arrays["weight"] = (weights / np.maximum(counts, 1)).repeat(counts)
+    off_grid = larvae["fate"] == Fate.RELEASED_OFF_GRID
+    lon[off_grid] = lat[off_grid] = np.nan
+    return arrays
 
 
-def connectivity(drift: Drift, larvae: Array, cells: int) -> tuple[Transport, Survival]:
-    """T, and the mean survival and time adrift of the larvae that join each pair of cells."""
-    per_cell, parts = len(larvae) // cells, []
+def fates(larvae: Array, counts: Array) -> LarvalFate:
+    """`counts` holds the larvae of each source."""
+    table = np.zeros(len(counts) * len(Fate), int)
     for part in batches(len(larvae)):
-        numbers = np.flatnonzero(larvae["fate"][part] == Fate.SETTLED) + part.start
-        settled, destination = larvae[numbers], np.empty(len(numbers), np.int64)
-        find_habitats(drift.sea.water, drift.banks, settled, destination)
+        source = source_of(counts, np.arange(part.start, part.stop))
+        table += np.bincount(source * len(Fate) + larvae["fate"][part], minlength=len(table))
+    return LarvalFate(fate=np.array(FATES), larvae=table.reshape(len(counts), -1))
+
+
+def _settlers(drift: Drift, larvae: Array, part: slice) -> tuple[Array, Array]:
+    """The numbers of the larvae that settled, and their habitat cells."""
+    numbers = np.flatnonzero(larvae["fate"][part] == Fate.SETTLED) + part.start
+    destination = np.empty(len(numbers), np.int64)
+    find_habitats(drift.sea.water, drift.banks, larvae[numbers], destination)
+    return numbers, destination
+
+
+def connectivity(drift: Drift, larvae: Array, counts: Array) -> tuple[Transport, Survival]:
+    """T, and the mean survival and time adrift of the larvae that join each pair of cells."""
+    cells, parts = len(counts), []
+    for part in batches(len(larvae)):
+        numbers, destination = _settlers(drift, larvae, part)
+        settled, source = larvae[numbers], source_of(counts, numbers)
         alive, days = np.exp(-settled["hazard"].astype(float)), _days_adrift(drift, settled)
-        source = numbers // per_cell
         parts.append(_totals(destination * cells + source, [np.ones(len(numbers)), alive, days]))
     pair, (count, alive, days) = _totals(
         np.concatenate([pairs for pairs, _ in parts]), np.hstack([sums for _, sums in parts])
@@ -36,7 +59,7 @@ def connectivity(drift: Drift, larvae: Array, cells: int) -> tuple[Transport, Su
         pairs=np.array([len(pair)]),
         destination=pair // cells,
         source=pair % cells,
-        transport=count / per_cell,
+        transport=count / counts[pair % cells],
         weight=np.ones((1, 1)),
     )
     return transport, transport.survival(alive / count, days / count)
@@ -61,7 +84,7 @@ def _degrees(drift: Drift, larvae: Array) -> tuple[Array, Array]:
     return lon, lat
 
 
-def particles(drift: Drift, larvae: Array) -> Particles:
+def particles(drift: Drift, larvae: Array, release: dict[str, Array]) -> Particles:
     lon, lat = _degrees(drift, larvae)
     off_grid = larvae["fate"] == Fate.RELEASED_OFF_GRID
     lon[off_grid] = lat[off_grid] = np.nan
@@ -70,6 +93,14 @@ def particles(drift: Drift, larvae: Array) -> Particles:
     if drift.sea.has_temperature:
         arrays["temperature"] = larvae["warmth"] / np.where(steps > 0, steps, np.nan)
     arrays["duration"] = np.divide(steps, drift.steps_per_day, out=steps)
+    arrays["survival"][larvae["fate"] == Fate.KILLED_BY_TEMPERATURE] = 0
+    if len(drift.banks.boxes):
+        arrays["destination"] = np.full(len(larvae), -1, np.int32)
+        for numbers, cells in (_settlers(drift, larvae, part) for part in batches(len(larvae))):
+            arrays["destination"][numbers] = cells
+    if drift.settings.larval_stages:
+        arrays["stage"] = larvae["stage"].astype(np.int8)
+    arrays |= release
     for array in arrays.values():
         array.setflags(write=False)  # so that the message need not copy it
     length = larvae["length"].clip(0) if drift.settings.hatch_length else None
@@ -86,6 +117,10 @@ def tracks(drift: Drift, larvae: Array, recorder: Recorder | None) -> Tracks | N
     arrays = {"moment": moment, "lon": lon, "lat": lat, "depth": states["depth"]}
     if drift.settings.hatch_length:
         arrays["length"] = states["length"].clip(0)
+    if drift.sea.has_temperature:
+        arrays["temperature"] = states["felt"]
+    if drift.settings.larval_stages:
+        arrays["stage"] = states["stage"]
     return Tracks(
         trajectory=recorder.chosen,
         fate=np.array(FATES)[larvae["fate"][recorder.chosen]],

@@ -21,13 +21,18 @@ def batches(count: int) -> Iterator[slice]:
     return (slice(at, min(at + _BATCH, count)) for at in range(0, count, _BATCH))
 
 
+def source_of(counts: Array, numbers: Array) -> Array:
+    """The source of some larvae, if each source in turn releases its count."""
+    return np.searchsorted(counts.cumsum(), numbers, side="right")
+
+
 def over_habitat(
-    domain: Domain, habitat: Habitat, per_cell: int, depth: str | float, random: np.random.Generator
+    domain: Domain, habitat: Habitat, counts: Array, depth: str | float, random: np.random.Generator
 ) -> Array:
     """Larvae spread evenly over the part of each cell that is sea, cell by cell."""
-    larvae = np.zeros(habitat.cells * per_cell, LARVA)
+    larvae = np.zeros(counts.sum(), LARVA)
     for part in batches(len(larvae)):
-        cell = np.arange(part.start, part.stop) // per_cell
+        cell = source_of(counts, np.arange(part.start, part.stop))
         places = Places(*(np.zeros(len(cell), kind) for kind in ("f4", "f4", int, "f4")))
         for _ in range(_TRIES):
             if not len(dry := np.flatnonzero(places.bed <= 0)):
@@ -38,7 +43,7 @@ def over_habitat(
             for values, new in zip(places, found, strict=True):
                 values[dry] = new
         _place(larvae[part], domain, places, depth, random)
-    _report_dry(larvae, habitat.lon, habitat.lat, "habitat cell", 0)
+    _report_dry(larvae, counts, habitat.lon, habitat.lat, "habitat cell", 0)
     return larvae
 
 
@@ -61,7 +66,7 @@ def at_points(
             sunk += int(np.sum((places.bed > 0) & (wanted > larvae["bed"][part] + 0.01)))
     if sunk:
         warn(f"{sunk:,} larvae were to start below the ocean's bed, and start on it.")
-    _report_dry(larvae, lon, lat, "release point", 1)
+    _report_dry(larvae, np.full(len(lon), per_point), lon, lat, "release point", 1)
     return larvae
 
 
@@ -82,7 +87,9 @@ def _place(
     larvae["fate"][bed < 0] = Fate.RELEASED_OFF_GRID
 
 
-def _report_dry(larvae: Array, lon: Array, lat: Array, source: str, numbered_from: int) -> None:
+def _report_dry(
+    larvae: Array, counts: Array, lon: Array, lat: Array, source: str, numbered_from: int
+) -> None:
     fates = larvae["fate"]
     if fates.all():
         raise InputError(
@@ -91,11 +98,11 @@ def _report_dry(larvae: Array, lon: Array, lat: Array, source: str, numbered_fro
         )
     places = {Fate.RELEASED_ON_LAND: "on land", Fate.RELEASED_OFF_GRID: "off the ocean's grid"}
     for fate, where in places.items():
-        sources = np.flatnonzero((fates == fate).reshape(len(lon), -1).any(axis=1))
+        sources = np.unique(source_of(counts, np.flatnonzero(fates == fate)))
         if len(sources):
             first = sources[0]
             warn(
-                f"Larvae from {len(sources):,} of {len(lon):,} {source}s were released "
-                f"{where}, and count as lost. The first is {source} "
+                f"Larvae from {len(sources):,} of {np.count_nonzero(counts):,} {source}s were "
+                f"released {where}, and count as lost. The first is {source} "
                 f"{first + numbered_from}, at {lon[first]:.2f}°E {lat[first]:.2f}°N."
             )

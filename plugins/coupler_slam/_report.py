@@ -13,7 +13,7 @@ from coupler import Recording, Results
 from coupler.report import Figure, Finding, LiveMap, Section, Table, distinctions
 from coupler_interfaces import Contract, Habitat, Survival, Transport
 from coupler_slam import _connectivity, _figures
-from coupler_slam._contracts import FATES, LarvalFate, Tracks
+from coupler_slam._contracts import FATES, LarvalFate, Particles, Tracks
 
 C = TypeVar("C", bound=Contract)
 Blocks = Iterator[str | Finding | Table | Figure]
@@ -30,7 +30,8 @@ def _fate_rows(drift: Recording[LarvalFate]) -> pd.DataFrame:
     counts = np.array([year.larvae.sum(axis=0) for year in drift.values()])
     about = {"variant": drift.variant, "phase": drift.phase.name, "component": drift.component}
     years = {"year": [period.year for period in drift], "released": counts.sum(axis=1)}
-    return pd.DataFrame(about | years | dict(zip(FATES, counts.T, strict=True)))
+    by_fate = dict.fromkeys(FATES, 0) | dict(zip(drift.last.fate.tolist(), counts.T, strict=True))
+    return pd.DataFrame(about | years | by_fate)
 
 
 def fate_table(results: Results) -> pd.DataFrame:
@@ -71,6 +72,7 @@ class _Drift:
         if self.habitat is not None and any(len(year.source) for year in years):
             yield from self._transport(years, self.habitat)
             yield from self._sampling(years, self.habitat)
+        yield from self._weighted()
         if tracks := self._own(Tracks):
             yield from self._tracks(tracks[-1])
         else:
@@ -86,14 +88,26 @@ class _Drift:
             caption = "Where the larvae of each year end. Their mortality is counted separately."
             yield Figure(f"fate_by_year{self.suffix}", caption, table, _figures.fates(table))
 
+    def _weighted(self) -> Blocks:
+        """For points with weights of their own. A habitat's weights are in its transport."""
+        for ends in [] if self._own(Transport) else self._own(Particles)[-1:]:
+            if ends.weight is not None and ends.weight.any():
+                shares = np.bincount(ends.fate, ends.weight) / ends.weight.sum()
+                parts = (
+                    f"{_figures.in_words(FATES[n])} {shares[n]:.1%}" for n in shares.nonzero()[0]
+                )
+                yield f"By the weights of the release rows, in the last year: {', '.join(parts)}."
+
     def _transport(self, years: list[Transport], habitat: Habitat) -> Blocks:
         mean = _connectivity.mean_transport(years)
         km, shares = _connectivity.distances(mean, habitat)
         lower, median, upper = np.quantile(
             km, [0.25, 0.5, 0.75], weights=shares, method="inverted_cdf"
         )
+        arriving = (mean.transport * habitat.eggs[mean.source]).sum()
+        goal = "nursery" if habitat.has_roles else "habitat"
         yield Finding(
-            f"{mean.transport.sum() / habitat.cells:.0%} of larvae reach a habitat{self.which}, a "
+            f"{arriving:.0%} of larvae reach a {goal}{self.which}, a "
             f"median of {median:.0f} km from where they hatched (half within {lower:.0f}-"
             f"{upper:.0f} km)."
         )
@@ -116,7 +130,7 @@ class _Drift:
         yield Figure(
             f"area_exchange{self.suffix}",
             "How far settlers went, between cell centres, and the exchange between areas. Both "
-            "are for larvae that hatch evenly over the habitat.",
+            "weight each spawning cell by its eggs.",
             pd.DataFrame({"from_area": source, "to_area": to} | between),
             _figures.exchange(edges, counts, by_year.mean(axis=0), habitat.area),
         )
@@ -132,11 +146,12 @@ class _Drift:
             yield f"Settlers drift for {days:.1f} days on average, and {dying}."
 
     def _sampling(self, years: list[Transport], habitat: Habitat) -> Blocks:
-        per_cell = int(self.fates.last.larvae[0].sum())
+        counts = self.fates.last.larvae.sum(axis=1)
+        per_cell = round(counts[counts > 0].mean())
         if per_cell < 2:
             yield "With one larva from each cell, the transport is mostly chance. Raise per_cell."
             return
-        errors = _connectivity.sampling_errors(years, habitat, per_cell)
+        errors = _connectivity.sampling_errors(years, habitat, counts)
         needed = {k: _round_up(per_cell * (e / _WANTED_ERROR) ** 2) for k, e in errors.items()}
         columns = {
             "quantity": list(errors),
@@ -167,15 +182,29 @@ class _Drift:
         shown = moved[:: math.ceil(len(moved) / _MOST_TRACKS) or 1]
         if len(shown):
             lon, lat, fate = tracks.lon[shown], tracks.lat[shown], tracks.fate[shown]
-            larva = np.repeat(tracks.trajectory[shown], lon.shape[1])
             yield Figure(
                 f"tracks{self.suffix}",
                 f"The tracks of {len(shown)} larvae, with a dot where each ends."
                 + " Habitat is grey." * (self.habitat is not None),
-                pd.DataFrame({"larva": larva, "lon": lon.ravel(), "lat": lat.ravel()}).dropna(),
+                _track_rows(tracks, list(self.fates.parameters.get("larval_stages", ()))),
                 _figures.paths(lon, lat, fate, self.habitat),
                 live=LiveMap.tracks(lon, lat, tracks.moment[shown], self.habitat),
             )
+
+
+def _track_rows(tracks: Tracks, stages: list[str]) -> pd.DataFrame:
+    """Every point of every track."""
+    larva, point = at = np.nonzero(np.isfinite(tracks.lon))
+    seconds = np.rint(tracks.moment[larva, point] * 86400).astype("datetime64[s]")
+    table = pd.DataFrame(
+        {"larva": tracks.trajectory[larva], "lon": tracks.lon[at], "lat": tracks.lat[at]}
+    )
+    table["time"], table["depth_m"] = np.datetime_as_string(seconds), tracks.depth[at]
+    for name, values in (("length_mm", tracks.length), ("temperature", tracks.temperature)):
+        table[name] = np.nan if values is None else values[at]
+    if tracks.stage is not None:
+        table["stage"] = np.array(stages)[tracks.stage[at].astype(int)]
+    return table.assign(fate=tracks.fate[larva])
 
 
 def _round_up(count: float) -> int | None:

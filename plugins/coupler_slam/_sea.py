@@ -10,7 +10,7 @@ from coupler_slam._domain import Domain
 from coupler_slam._forcing import Forcing, forcing_to_use
 from coupler_slam._grid import Grid
 from coupler_slam._kernel.compiling import ThreadPool
-from coupler_slam._kernel.layout import Water, aligned_zeros, f4
+from coupler_slam._kernel.layout import Life, Water, aligned_zeros, f4
 from coupler_slam._kernel.mixing import tabulate_chances
 from coupler_slam._kernel.packing import pack_profiles, pack_sea
 from coupler_slam._settings import USUAL_DIFFUSIVITY, Drifting
@@ -74,7 +74,7 @@ class Sea:
         )
         self._profiles = {
             name: np.zeros((2, columns, len(common)), np.float32)
-            for name in self._used & {"diffusivity", "zooplankton"}
+            for name in self._used & {"diffusivity", "zooplankton", "salinity"}
         }
         self._water_depth = np.stack([domain.plan.columns["bed"]] * 2)
         self._surface_moves, self.newest = False, 1
@@ -109,6 +109,19 @@ class Sea:
         self.water = self._forcing.load(frame, slot, self.water)
         if "diffusivity" in self._used:
             self._tabulate_mixing(threads)
+
+    def sensed(self, life: Life) -> Life:
+        """`life` with the profiles of the two frames that are loaded."""
+        life = life._replace(salinity=self._profiles.get("salinity", life.salinity))
+        if "diffusivity" in self._used and life.stages["floats"].any():
+            mixing = self._mean("diffusivity").reshape(-1, self.water.field.shape[2])
+            life = life._replace(diffusivity=mixing * abs(self._seconds))
+        return life
+
+    @property
+    def has_tide(self) -> bool:
+        """Whether the surface has moved in the frames so far."""
+        return self._surface_moves
 
     def start_surface(self, earlier: OceanFrame, later: OceanFrame, share: float) -> None:
         """Put the surface where it is at the release, a share of the way between two frames."""
@@ -174,7 +187,7 @@ def _fields_to_use(
     elif frame.temperature is not None:
         used.add("temperature")
     elif needs_temperature:
-        cause = "growth, mortality and eggs need temperature, and the ocean has none."
+        cause = "the biology of these eggs or larvae needs temperature, and the ocean has none."
         remedy = "Give the ocean a file of temperature, or set a constant here."
         raise InputError(cause, remedy, parameter="temperature")
     if settings.larval_half_saturation is not None:
@@ -183,12 +196,21 @@ def _fields_to_use(
             remedy = "Use an ocean that has it, or set this to null."
             raise InputError(cause, remedy, parameter="larval_half_saturation")
         used.add("zooplankton")
+    if any(stage.needs_salinity for stage in settings.stages.values()):
+        if settings.salinity is not None:
+            stand_in(f"Larvae meet a constant salinity of {settings.salinity:g}.")
+        elif frame.salinity is None:
+            cause = "buoyancy and behaviour by salinity need it, and the ocean gives none."
+            remedy = "If the ocean's files have it, give the ocean read_salinity: true. "
+            raise InputError(cause, remedy + "Or set a constant here.", parameter="salinity")
+        else:
+            used.add("salinity")
     if not layered:
         note("The ocean has one level, so larvae meet the same current at every depth.")
         return used
     if frame.w is not None:
         used.add("w")
-    elif settings.larval_behaviour == "passive":
+    elif settings.is_passive:
         note(
             "The ocean has no vertical current, so only mixing and the bed change a larva's depth."
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import attrs
+import numpy as np
 
 from coupler import InputError, Phase, Random, Stream, parameter, trait, warn
 from coupler_interfaces import (
@@ -26,24 +27,38 @@ _LATE_SHARE = 0.05
 
 @attrs.frozen
 class Slam(CheckedDrifting):
-    """Drift and grow larvae from every habitat cell, giving T and S (Christensen et al. 2012)."""
+    """Drift and grow larvae from the spawning cells, giving T and S (Christensen et al. 2012)."""
 
-    per_cell: int = parameter(200, "Larvae released from each habitat cell", range=(1, None))
-    hatch_date: MonthDay | Season = trait("Day of hatching, or a period over which it is even")
+    per_cell: int = parameter(200, "Larvae released from each spawning cell", range=(1, None))
+    weighted_release: bool = parameter(
+        False, "Whether cells release in proportion to their eggs, with per_cell as the mean"
+    )
+    hatch_date: MonthDay | Season | None = trait(
+        "Day of hatching, or a period over which it is even", default=None
+    )
     egg_date: MonthDay | Season | None = trait(
         "Day or period of spawning; if given, eggs develop and hatch_date is not used", default=None
     )
     egg_duration: EggDuration | Function | None = trait(
-        "Days from spawning to hatching, by temperature and the egg's quantile", default=None
+        "Days that eggs lie still before they hatch, by temperature and the egg's quantile",
+        default=None,
     )
     settlement_deadline: MonthDay = trait("Larvae still adrift when this day begins are lost")
     particles: bool = parameter(False, "Whether to record where each larva ended")
 
     def __attrs_post_init__(self) -> None:
-        self._require("settlement", "larval_growth")
+        if self.settles_by_length and self.larval_growth is None:
+            remedy = "Give larval_growth and settlement_length, or a settlement_age, or a stage "
+            remedy += "with settles: true."
+            raise InputError("nothing says when larvae settle.", remedy, parameter="larval_growth")
         super().__attrs_post_init__()
-        if self.egg_date is not None:
+        if self.egg_date is None:
+            self._require("a release without egg_date", "hatch_date")
+        elif not self.larval_stages:
             self._require("the egg stage", "egg_duration")
+        if self._lies_still and any(stage.egg for stage in self.stages.values()):
+            cause = "eggs would first lie still for this time, and then drift as an egg stage."
+            raise InputError(cause, "Set it to null for eggs that drift.", parameter="egg_duration")
         first, last, deadline = self._dates(Year(2001))
         if last >= deadline:
             cause = (
@@ -53,9 +68,22 @@ class Slam(CheckedDrifting):
             name = "egg_date" if self.egg_date else "hatch_date"
             raise InputError(cause, "End them earlier, or move the deadline.", parameter=name)
 
+    @property
+    def _lies_still(self) -> bool:
+        return self.egg_date is not None and self.egg_duration is not None
+
+    def _counts(self, habitat: Habitat) -> Array:
+        """The larvae that each cell releases. A cell without eggs gets one, so that T is known."""
+        spawning = habitat.serves("spawning")
+        if not self.weighted_release:
+            return np.asarray(self.per_cell * spawning)
+        fair = np.rint(self.per_cell * spawning.sum() * habitat.eggs).astype(int)
+        return np.asarray(np.maximum(fair, spawning))
+
     def _dates(self, now: Year) -> tuple[Day, Day, Day]:
         """The first and last day of release, and the deadline, which is the one within `now`."""
         when = self.egg_date or self.hatch_date
+        assert when is not None
         season = when if isinstance(when, Season) else Season(when, when)
         first, last = season.in_year(now.year - (season.first > self.settlement_deadline))
         return first, last, self.settlement_deadline.in_year(now.year)
@@ -65,7 +93,7 @@ class Slam(CheckedDrifting):
         return first, deadline
 
     def bytes_needed(self, habitat: Habitat) -> float:
-        return BYTES_PER_LARVA * self.per_cell * habitat.cells
+        return BYTES_PER_LARVA * float(self.per_cell) * int(habitat.serves("spawning").sum())
 
     def step(
         self, now: Year, ocean: Stream[OceanFrame], habitat: Habitat, random: Random, phase: Phase
@@ -77,23 +105,25 @@ class Slam(CheckedDrifting):
 
         first, last, deadline = self._dates(now)
         span = Span(first, deadline.index - first.index)
-        drift = Drift(self, span, ocean, habitat, random, has_eggs=self.egg_date is not None)
+        drift = Drift(self, span, ocean, habitat, random, has_eggs=self._lies_still)
         places = random.generator("places")
-        larvae = over_habitat(drift.sea.domain, habitat, self.per_cell, self.hatch_depth, places)
-        larvae["length"] = self.hatch_length
+        counts = self._counts(habitat)
+        larvae = over_habitat(drift.sea.domain, habitat, counts, self.hatch_depth, places)
+        larvae["length"] = self.hatch_length or 0
         if isinstance(self.egg_date or self.hatch_date, Season):
             steps = (last.index - first.index + 1) * drift.steps_per_day
             larvae["start"] = random.generator("times").integers(0, steps, len(larvae), "int32")
+        release = _outcome.release(drift, larvae, counts, habitat.eggs) if self.particles else {}
         eggs = None
         if self.egg_date and self.egg_duration:
             eggs = Eggs(larvae, self.egg_duration, drift.steps_per_day, random.generator("eggs"))
         recorder = drift.run(larvae, self.tracks_in(now, phase), eggs)
-        fates = _outcome.fates(larvae, habitat.cells)
+        fates = _outcome.fates(larvae, counts)
         _warn_of_losses(fates.larvae.sum(axis=0))
         return (
-            *_outcome.connectivity(drift, larvae, habitat.cells),
+            *_outcome.connectivity(drift, larvae, counts),
             fates,
-            _outcome.particles(drift, larvae) if self.particles else None,
+            _outcome.particles(drift, larvae, release) if self.particles else None,
             _outcome.tracks(drift, larvae, recorder),
         )
 

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from coupler import InputError
 from coupler_interfaces import Array
+from coupler_slam._behaviour import Preference
 from coupler_slam._kernel import layout
 from coupler_slam._kernel.layout import Biology, Physics, f4
 from coupler_slam._settings import SECONDS_PER_DAY, Drifting
+from coupler_slam._stages import Stage
 from coupler_slam._traits import Function
 
 _TABLEAUS = {
@@ -16,7 +20,7 @@ _TABLEAUS = {
     "rk2": [(0, 0, 1 / 2), (0, 1, 0)],
     "rk4": [(1 / 6, 1 / 6, 1 / 2), (-1 / 6, 1 / 3, 1 / 2), (-1 / 6, 1 / 3, 1), (1 / 6, 1 / 6, 0)],
 }
-_BOUNDLESS = 1e30
+BOUNDLESS = 1e30
 NOTHING = np.zeros(0, np.float32)
 
 
@@ -31,55 +35,71 @@ def physics(
         windage_depth=f4(settings.windage_depth),
         vertical_reach=f4(np.sqrt(6 * vertical_diffusivity * seconds)),
         mixing_steps=settings.mixing_steps,
-        bed_blocks=layered and settings.larval_behaviour == "passive",
+        bed_blocks=layered and settings.is_passive,
     )
 
 
-def biology(settings: Drifting, direction: int, steps_per_day: int) -> Biology:
+def biology(
+    settings: Drifting, direction: int, steps_per_day: int, lifetime: int = 2**30
+) -> Biology:
     shortest = settings.hatch_length or 0.0
     ready, overdue = settings.settling_lengths
     longest = max(settings.longest, shortest + 1)
     lengths = np.linspace(shortest, longest, layout.LENGTHS)
     days, speed = 1 / steps_per_day, settings.larval_swimming_speed
-    forward = direction > 0
+    forward, stages = direction > 0, settings.stages.values()
+    settles = forward and settings.settles_by_length
+    shallowest, deepest = settings.settlement_depths or (0, BOUNDLESS)
     # Rates at the length that a larva has halfway through a step make long steps accurate.
-    midway = np.repeat(lengths[:, None], layout.TEMPERATURES, axis=1)
-    if settings.larval_growth is not None:
-        gain = direction * days * _rates(settings, "larval_growth", midway).reshape(midway.shape)
+    midway = unchanged = np.repeat(lengths[:, None], layout.TEMPERATURES, axis=1)
+    growth = mortality = NOTHING
+    if grows := settings.larval_growth:
+        gain = direction * days * _rates(grows, "larval_growth", midway).reshape(midway.shape)
         midway = np.clip(midway + gain / 2, shortest, longest)
+        growth = np.concatenate(
+            [_rates(0 if s.egg else grows, "larval_growth", midway) for s in stages]
+        )
+    if any(stage.mortality is not None for stage in stages):
+        name = "larval_stages" if settings.larval_stages else "larval_mortality"
+        rates = [_rates(s.mortality or 0, name, unchanged if s.egg else midway) for s in stages]
+        mortality = np.concatenate(rates)
     return Biology(
-        growth=_rates(settings, "larval_growth", midway) * f4(direction * days),
-        mortality=_rates(settings, "larval_mortality", midway) * f4(days),
+        growth=growth * f4(direction * days),
+        mortality=mortality * f4(days),
         target=_targets(settings, lengths),
         shortest=f4(shortest),
         length_scale=f4((layout.LENGTHS - 1) / (longest - shortest)),
         half_saturation=f4(settings.larval_half_saturation or 0),
-        swimming=f4(speed * 1e-3 * days * SECONDS_PER_DAY if speed else _BOUNDLESS),
-        ready=f4(ready if forward else _BOUNDLESS),
-        overdue=f4(overdue if forward else _BOUNDLESS),
-        newborn=f4(-_BOUNDLESS if forward else shortest),
+        swimming=f4(speed * 1e-3 * days * SECONDS_PER_DAY if speed else BOUNDLESS),
+        ready=f4(ready if settles else BOUNDLESS),
+        overdue=f4(overdue if settles else BOUNDLESS),
+        newborn=f4(-BOUNDLESS if forward else shortest),
+        shallowest=f4(shallowest),
+        deepest=f4(deepest),
+        lifetime=np.int32(lifetime),
     )
 
 
-def evaluate(function: Function, name: str, first: Array, second: Array) -> Array:
-    """A species' function of two arrays, with any failure blamed on its trait."""
+def evaluate(function: Callable[..., Array], name: str, *arrays: Array) -> Array:
+    """A species' function of arrays, with any failure blamed on its trait."""
     try:
         with np.errstate(all="ignore"):
-            return np.broadcast_to(np.asarray(function(first, second), float), first.shape)
+            return np.broadcast_to(np.asarray(function(*arrays), float), arrays[0].shape)
     except (TypeError, ValueError) as error:
-        remedy = "Give a function of two NumPy arrays that returns one of the same shape."
+        taken = "two NumPy arrays" if len(arrays) == 2 else "one NumPy array"
+        remedy = f"Give a function of {taken} that returns one of the same shape."
         raise InputError(f"the function failed: {error}", remedy, parameter=name) from error
 
 
-def _rates(settings: Drifting, name: str, length: Array) -> Array:
+def _rates(function: Function | float, name: str, length: Array) -> Array:
     """A trait at lengths that have a column for each temperature of the tables."""
-    if (function := getattr(settings, name)) is None:
-        return NOTHING
+    if not callable(function):
+        return np.full(length.size, function, np.float32)
     temperatures = np.linspace(layout.COLDEST, layout.WARMEST, layout.TEMPERATURES)
     temperature = temperatures + 0 * length
     rates = evaluate(function, name, length, temperature)
-    lowest = 0 if name == "larval_mortality" else -_BOUNDLESS
-    if (bad := ~((rates >= lowest) & (rates < _BOUNDLESS))).any():
+    lowest = -BOUNDLESS if name == "larval_growth" else 0
+    if (bad := ~((rates >= lowest) & (rates < BOUNDLESS))).any():
         raise InputError(
             f"it is {rates[bad][0]:g} at {length[bad][0]:.3g} mm and {temperature[bad][0]:g} °C.",
             f"Make it finite{' and not negative' * (lowest == 0)} from {layout.COLDEST:g} to "
@@ -90,18 +110,30 @@ def _rates(settings: Drifting, name: str, length: Array) -> Array:
 
 
 def _targets(settings: Drifting, lengths: Array) -> Array:
-    if isinstance(settings.larval_behaviour, str):
+    stages = settings.stages.values()
+    if all(stage.cue is None for stage in stages):
         return NOTHING
-    heights = np.degrees(np.arcsin(np.linspace(-1, 1, layout.SUN_HEIGHTS)))
-    sun, length = np.meshgrid(heights, lengths)
-    depths = evaluate(settings.larval_behaviour, "larval_behaviour", length, sun)
+    name = "larval_stages" if settings.larval_stages else "larval_behaviour"
+    depths = np.array([_depths_sought(stage, name, lengths) for stage in stages])
     if (depths < 0).any():
         remedy = "Give metres below the surface, or NaN where larvae are passive."
-        raise InputError(
-            "the behaviour gives a negative depth.", remedy, parameter="larval_behaviour"
-        )
-    table = np.nan_to_num(depths, nan=-1, posinf=_BOUNDLESS)
+        raise InputError("the behaviour gives a negative depth.", remedy, parameter=name)
+    table = np.nan_to_num(depths, nan=-1, posinf=BOUNDLESS)
     return np.append(table, -1).astype(np.float32)  # entries are fetched in pairs
+
+
+def _depths_sought(stage: Stage, name: str, lengths: Array) -> Array:
+    """By length, and by even steps through the range of the stage's cue."""
+    steps, behaviour = np.linspace(-1, 1, layout.SUN_HEIGHTS), stage.behaviour
+    if behaviour is None or isinstance(behaviour, str | Preference):
+        return np.full((len(lengths), len(steps)), np.nan)
+    ranges = {
+        "sun": np.degrees(np.arcsin(steps)),
+        "temperature": np.linspace(layout.COLDEST, layout.WARMEST, len(steps)),
+        "salinity": np.linspace(0, layout.SALTIEST, len(steps)),
+    }
+    cue, length = np.meshgrid(ranges.get(stage.cue or "", np.where(steps > 0, 1.0, -1.0)), lengths)
+    return evaluate(behaviour, name, length, cue)
 
 
 def sun_direction(days: Array) -> Array:

@@ -24,6 +24,16 @@ class Recorder:
         self.chosen = afloat[(2 * np.arange(count) + 1) * len(afloat) // (2 * count)].astype("u4")
         self._every, self._last_step = every, last_step
         self.steps, self.states = [0], [larvae[self.chosen]]
+        self._first_felt = np.zeros(count)
+
+    def feel(
+        self, larvae: Array, clock: Clock, temperature: Callable[[Array, float], Array]
+    ) -> None:
+        """Give the larvae that start within a clock the temperature of their first point."""
+        starts = larvae["start"][self.chosen] - clock.first
+        for step in np.unique(starts[(starts >= 0) & (starts < len(clock.blend))]):
+            own = starts == step
+            self._first_felt[own] = temperature(self.chosen[own], float(clock.blend[step]))
 
     def follow(
         self, larvae: Array, clock: Clock, advance: Callable[[Array, Clock], object]
@@ -51,4 +61,5 @@ class Recorder:
         fresh = np.diff(steps, prepend=-1) > 0
         order = np.argsort(~fresh, axis=1, kind="stable")[:, : fresh.sum(axis=1).max()]
         states, steps, fresh = (np.take_along_axis(a, order, 1) for a in (states, steps, fresh))
+        states["felt"][:, 0] = self._first_felt
         return states, steps, fresh & (start < self._last_step)

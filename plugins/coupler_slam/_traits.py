@@ -6,7 +6,7 @@ Each is called like the plain NumPy function that a species plugin may give in i
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import attrs
 import numpy as np
@@ -94,6 +94,3 @@ class EggDuration:
             curved = (ratio ** (2 * quantile) - 1) / (ratio**2 - 1)
         straight = ~(np.isfinite(curved) & (ratio > 0) & (np.abs(ratio - 1) > 1e-6))
         return np.asarray(a + (b - a) * np.where(straight, quantile, curved))
-
-
-Behaviour: TypeAlias = Literal["passive"] | FixedDepth | DailyMigration | Function

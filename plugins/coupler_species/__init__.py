@@ -1,7 +1,7 @@
 """The species that come with coupler."""
 
 from coupler import Species, hookimpl
-from coupler_species import gadoid, pelagic
+from coupler_species import gadoid, pelagic, plaice
 from coupler_species.sandeel import SANDEEL
 
 COUPLER_API = 1
@@ -10,4 +10,4 @@ COUPLER_TOPIC = "Stock models and species"
 
 @hookimpl
 def coupler_species() -> list[Species]:
-    return [SANDEEL, *gadoid.SPECIES, *pelagic.SPECIES]
+    return [SANDEEL, *gadoid.SPECIES, *pelagic.SPECIES, *plaice.SPECIES]

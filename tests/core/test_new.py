@@ -71,13 +71,15 @@ def test_missing_traits_are_listed_together_with_their_units():
         coupler.check({"years": 1, "components": {"stock": {"use": "spam"}}})
 
 
+@pytest.mark.slow
 def test_the_example_package_runs_the_whole_chain(installed):
     """Its larvae drift for the time that its own growth gives, and its stock persists."""
     python = installed(EXAMPLE)
     python("coupler", "run", "plaice", "--out", "out")
     stock = pd.read_csv("out/tables/stock.csv")
     assert set(stock.area) == {"south", "north"}
-    assert stock[stock.year == 2024].tsb_t.sum() > 0.5 * stock[stock.year == 2005].tsb_t.sum() > 0
-    # From 6.5 to 12 mm takes ln(18.5 / 13) x 25 / 0.034 = 259 degree-days, in water of 4-9 °C.
+    assert 150e3 < stock[stock.year > 2019].groupby("year").ssb_t.sum().mean() < 450e3
+    # Eggs take 150 / (T + 2) days. From 6.5 to 12 mm takes ln(18.5 / 13) x 25 / 0.034 = 259
+    # degree-days. The water is at 4-9 °C.
     days = coupler.Results.open("out")["drift/larvae.survival"].duration.median()
-    assert 259 / 9 < days < 259 / 4
+    assert 150 / 11 + 259 / 9 < days < 150 / 6 + 259 / 4

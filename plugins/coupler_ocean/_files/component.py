@@ -16,7 +16,16 @@ if TYPE_CHECKING:
     from coupler_ocean._files.frames import Frames
 
 Quantity = Literal[
-    "u", "v", "w", "temperature", "diffusivity", "zooplankton", "bed", "elevation", "thickness"
+    "u",
+    "v",
+    "w",
+    "temperature",
+    "diffusivity",
+    "zooplankton",
+    "salinity",
+    "bed",
+    "elevation",
+    "thickness",
 ]
 Forced = Literal[
     "stokes_u",
@@ -30,7 +39,16 @@ Forced = Literal[
 Named = Literal[Quantity, Forced, "lon", "lat", "depth", "time", "mask", "wet", "angle"]
 Measured = Literal[Quantity, Forced, "depth", "time", "angle"]
 Optional = Literal[
-    "w", "temperature", "diffusivity", "zooplankton", "bed", "mask", "angle", "elevation", "wet"
+    "w",
+    "temperature",
+    "diffusivity",
+    "zooplankton",
+    "salinity",
+    "bed",
+    "mask",
+    "angle",
+    "elevation",
+    "wet",
 ]
 Box = tuple[float, float, float, float]
 
@@ -70,6 +88,7 @@ class OceanFiles:
         None, "The units of each quantity, such as {u: cm/s, time: days since 1950-01-01}"
     )
     ignore: tuple[Optional, ...] = parameter((), "Quantities in the files that are not to be used")
+    read_salinity: bool = parameter(False, "Whether to read salinity, which few species need")
     calendar: Calendar | None = parameter(None, "The calendar of the files' times")
     first_time: Moment | None = parameter(
         None, "Time of the first record, in place of the files' times. Files follow by name"
@@ -183,7 +202,10 @@ class OceanFiles:
 
     def _hints(self) -> Hints:
         shared = attrs.fields_dict(Hints).keys() & attrs.fields_dict(OceanFiles).keys()
-        return Hints(**{k: v for k in shared if (v := getattr(self, k)) is not None})
+        hints = Hints(**{k: v for k in shared if (v := getattr(self, k)) is not None})
+        if self.read_salinity or "salinity" in (self.names or ()):
+            return hints
+        return attrs.evolve(hints, ignore=(*hints.ignore, "salinity"))
 
     def check(self, needed: Needed, habitat: Habitat | None) -> None:
         self.prepare(needed, habitat)

@@ -23,7 +23,7 @@ from coupler_ocean._files.records import converted
 from coupler_ocean._files.regrid import held_down, spread
 from coupler_ocean._files.seabed import bed_from_file, bed_from_levels
 
-FIELDS = ("u", "v", "w", "temperature", "diffusivity", "zooplankton")
+FIELDS = ("u", "v", "w", "temperature", "diffusivity", "zooplankton", "salinity")
 #: The share of the water that may be missing from a record, as at an ice edge.
 _MOST_MISSING = 0.1
 _VANISHED = 0.01  # m

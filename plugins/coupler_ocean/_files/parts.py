@@ -18,7 +18,7 @@ from coupler_ocean._files.store import File, Variable
 from coupler_ocean._files.times import Stamps, stamps_of
 
 #: Quantities whose units need not be stated.
-_ALWAYS_USUAL = ("bed", "elevation", "thickness", "wet", "dry", "height")
+_ALWAYS_USUAL = ("bed", "elevation", "thickness", "wet", "dry", "height", "salinity")
 _PASCALS_PER_METRE = 9806  # as HYCOM has it
 _ERSEM_ZOOPLANKTON = ("Z4cD", "Z5cD")
 

@@ -90,6 +90,13 @@ QUANTITIES = {
         """mass_concentration_of_zooplankton_expressed_as_carbon_in_sea_water
         mole_concentration_of_zooplankton_expressed_as_carbon_in_sea_water zooc""",
     ),
+    "salinity": Quantity(
+        "salinity",
+        "1e-3",
+        (0, 300),
+        """sea_water_salinity sea_water_practical_salinity sea_water_absolute_salinity
+        so vosaline soce salinity salt sal x1xd layer_salinity sea_surface_salinity sos sosaline""",
+    ),
     "bed": Quantity(
         "depth of the sea bed",
         "m",
@@ -163,6 +170,7 @@ _USUAL: dict[str, dict[str, tuple[float, float]]] = {
         f"mmolc?{_PER_VOLUME}": (_CARBON, 0),
         f"molc?{_PER_VOLUME}": (1000 * _CARBON, 0),
     },
+    "1e-3": {r"psu|pss-?(78)?|ppt|1|1e-0?3|10-3|0001|g/kg|gkg-1|none": (1, 0)},
     "m": {_METRE: (1, 0)},
     "s": {"s|sec|seconds?": (1, 0)},
     "Pa": {r"pa|n/m2|nm-2": (1, 0)},

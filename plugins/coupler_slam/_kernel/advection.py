@@ -89,7 +89,8 @@ def advect(b: Record, water: Water, physics: Physics, blend: Number, pace: Numbe
         rough += _judge(b, physics)
         for p in range(LANES):
             span = b.span[p]
-            b.dx[p], b.dy[p] = span * (b.dx[p] + b.push_x[p]), span * (b.dy[p] + b.push_y[p])
+            b.dx[p] = span * (b.dx[p] + b.push_x[p] + b.swim_x[p])
+            b.dy[p] = span * (b.dy[p] + b.push_y[p] + b.swim_y[p])
             depth = reflected(b.depth[p] + span * b.dz[p], b.bed[p])
             b.depth[p] = depth if span > 0 else b.depth[p]
             b.blend[p] += span * pace

@@ -31,6 +31,12 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, **wrappers, **_OPTIONS)(function))
 
 
+def shared(function: F) -> F:
+    """The same for a long function that is better called than copied into its caller."""
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, numba.njit(**wrappers, **_OPTIONS)(function))
+
+
 def compiled(function: F) -> F:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
     # numba names its cache after the function, and misses changes in the files that it calls.

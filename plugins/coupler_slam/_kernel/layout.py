@@ -7,6 +7,7 @@ Depths are metres below the moving surface. Rates are per time step.
 
 from __future__ import annotations
 
+import enum
 import math
 from typing import Any, NamedTuple, TypeAlias
 
@@ -40,13 +41,29 @@ STEP_UP = f4(5)
 COLDEST, WARMEST, TEMPERATURES = -5.0, 45.0, 201
 SUN_HEIGHTS = 361
 LENGTHS = 512
+#: Buoyancy is tabulated over temperature and these salinities, from 0.
+SALTIEST, SALINITIES = 45.0, 181
+
+
+class Cue(enum.IntEnum):
+    """What the behaviour of a stage answers to. TIDE is rising water, and CURRENT a direction."""
+
+    NONE = 0
+    SUN = 1
+    TIDE = 2
+    CURRENT = 3
+    TEMPERATURE = 4
+    SALINITY = 5
+
 
 _LARVA = {
     f4: "x y depth length hazard warmth"  # the last two sum mortality and temperature over steps
     " bed swell"  # the depth of the water, and its ratio to that at rest
     " stride"  # the part of a time step that advection takes at once
+    " felt ripeness"  # its last step's temperature, and the share of its stage that has passed
     " overtime",  # the part of a step by which it reached its last length after `end`
-    i4: "start end fate place",  # it drifts from step start to before end, and is in cell place
+    i4: "start end fate place"  # it drifts from step start to before end, and is in cell place
+    " stage",
 }
 _CELL = {
     f4: "centre_x centre_y fineness"  # the last is cells per unit of position
@@ -61,8 +78,9 @@ _COAST = {f4: "across_xx across_xy across_yy"}  # takes the part of a vector acr
 _WORK = {
     f4: "moving level level_slope temperature dx dy dz heat bend_x bend_y left span blend draught"
     " at_x at_y at_level at_blend feeding gain risk"
+    " swim_x swim_y rest_x rest_y kept_depth carried"
     " part_x part_y part_level part low high chance foot push_x push_y",
-    u4: "index node corner flagged",
+    u4: "index node corner flagged resting rest_place",
     u8: "stream",
 }
 
@@ -73,6 +91,19 @@ def _fields(groups: dict[Any, str], *shape: int) -> list[Any]:
 
 LARVA = np.dtype(_fields(_LARVA), align=True)
 CELL = np.dtype(_fields(_CELL) + _fields(_COAST), align=True)
+#: A stage of life. Speeds are metres in a step, and directions are unit vectors.
+STAGE = np.dtype(
+    _fields(
+        {
+            f4: "until coldest warmest"  # the length that ends it, and what it survives
+            " climb spread"  # its vertical speed, and how much the buoyancy of eggs differs
+            " lowest highest flood_east flood_north"  # what it prefers, and the way of the flood
+            " reach reach_per_mm east north senses",  # its swimming, and its range to habitat
+            i4: "cue prefers floats settles",
+        }
+    ),
+    align=True,
+)
 #: Corner 0 is at x and y, and the weight of each corner grows by `per_x` and `per_y`. A move
 #: across a side enters the triangle `beyond` it through the side `entry`.
 TRIANGLE = np.dtype(
@@ -151,9 +182,9 @@ class Physics(NamedTuple):
 
 
 class Biology(NamedTuple):
-    growth: Array  # [length, temperature] flattened, or empty; negative in backward tracking
+    growth: Array  # [stage, length, temperature] flat, or empty; negative in backward tracking
     mortality: Array  # likewise
-    target: Array  # [length, sun] flattened, or empty: the depth to swim to, negative for none
+    target: Array  # [stage, length, cue] flat, or empty: the depth to swim to, negative for none
     shortest: Number  # the first length of the tables
     length_scale: Number  # their rows per mm
     half_saturation: Number
@@ -161,6 +192,23 @@ class Biology(NamedTuple):
     ready: Number  # the length from which it settles
     overdue: Number  # the length at which it is lost
     newborn: Number  # the length at which backward tracking ends
+    shallowest: Number  # the depths of the bed, at rest, between which it settles
+    deepest: Number
+    lifetime: Number  # the most steps that a larva drifts
+
+
+class Life(NamedTuple):
+    """What a life in stages needs beside `Biology`. Every array is empty where it is not used."""
+
+    stages: Array  # of STAGE
+    development: Array  # [stage, temperature]: the share of the stage that passes in a step
+    rise: Array  # [stage, temperature, salinity]
+    salinity: Array  # [frame, column, level]
+    constant_salinity: Number
+    diffusivity: Array  # [column, level], in m² per step
+    goals: Array  # [cell, (x, y, radius)] of the nearest nursery
+    ready_age: Number  # in steps: the age from which it settles, and that at which it is lost
+    overdue_age: Number
 
 
 class Banks(NamedTuple):

@@ -27,8 +27,10 @@ _PER_DEGREE = f4((TEMPERATURES - 1) / (WARMEST - COLDEST))
 
 
 @inlined
-def _row(biology: Biology, length: Number) -> Number:
-    return nearest(clip((length - biology.shortest) * biology.length_scale, f4(0), f4(LENGTHS - 1)))
+def table_row(b: Record, p: int, biology: Biology) -> Number:
+    """The row of the tables for a larva's stage and length."""
+    row = clip((b.length[p] - biology.shortest) * biology.length_scale, f4(0), f4(LENGTHS - 1))
+    return i4(i4(b.stage[p] * LENGTHS) + nearest(row))
 
 
 @inlined
@@ -46,7 +48,7 @@ def feed(b: Record, water: Water, biology: Biology) -> None:
 def grow_and_die(b: Record, biology: Biology) -> None:
     for p in range(LANES):
         at = clip((b.temperature[p] - f4(COLDEST)) * _PER_DEGREE, f4(0), f4(TEMPERATURES - 1.001))
-        b.index[p] = i4(_row(biology, b.length[p]) * TEMPERATURES) + i4(at)
+        b.index[p] = i4(table_row(b, p, biology) * TEMPERATURES) + i4(at)
         b.part[p] = at - f4(i4(at))
     if len(biology.mortality):
         fetch(b, biology.mortality)
@@ -67,7 +69,7 @@ def swim(b: Record, biology: Biology, sun: Array) -> None:
     for p in range(LANES):
         height = north * b.sin_lat[p] + noon * b.noon_cos[p] + east * b.noon_sin[p]
         column = nearest(middle + middle * clip(height, f4(-1), f4(1)))
-        b.index[p] = i4(_row(biology, b.length[p]) * SUN_HEIGHTS) + column
+        b.index[p] = i4(table_row(b, p, biology) * SUN_HEIGHTS) + column
     fetch(b, biology.target)
     for p in range(LANES):
         depth, target = b.depth[p], min(b.low[p], b.bed[p])
@@ -83,6 +85,13 @@ def _finish_at(b: Record, p: int, length: Number) -> None:
     b.length[p] += share * b.gain[p]
     b.hazard[p] = max(b.hazard[p] + share * b.risk[p], f4(0))
     b.warmth[p] += share * b.temperature[p]
+
+
+@inlined
+def is_over_nursery(b: Record, p: int, water: Water, biology: Biology, banks: Banks) -> bool:
+    if not (b.habitats[p] and biology.shallowest <= b.bed[p] / b.swell[p] <= biology.deepest):
+        return False
+    return habitat_at(water, banks, b.place[p], b.x[p], b.y[p]) >= 0
 
 
 @inlined
@@ -105,5 +114,5 @@ def settle(b: Record, water: Water, biology: Biology, banks: Banks) -> None:
         if b.high[lane] >= biology.overdue:
             b.fate[lane] = Fate.MISSED_HABITAT.value
             _finish_at(b, lane, biology.overdue)
-        if habitat_at(water, banks, b.place[lane], b.x[lane], b.y[lane]) >= 0:
+        if is_over_nursery(b, lane, water, biology, banks):
             b.fate[lane] = Fate.SETTLED.value

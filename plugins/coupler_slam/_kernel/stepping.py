@@ -13,6 +13,7 @@ from coupler_slam._kernel.layout import (
     Banks,
     Biology,
     Clock,
+    Life,
     Number,
     Physics,
     Record,
@@ -22,6 +23,7 @@ from coupler_slam._kernel.layout import (
 from coupler_slam._kernel.life import feed, grow_and_die, settle, swim
 from coupler_slam._kernel.mixing import kick, mix_vertically
 from coupler_slam._kernel.sampling import sample_block
+from coupler_slam._kernel.stages import begin_step, end_step
 
 
 @inlined
@@ -36,6 +38,7 @@ def _load(b: Record, larvae: Array, chosen: Array, water: Water) -> None:
         b.hazard[p], b.warmth[p], b.overtime[p] = larva.hazard, larva.warmth, larva.overtime
         b.start[p], b.end[p], b.fate[p] = larva.start, larva.end, larva.fate
         b.bed[p], b.swell[p], b.stride[p] = larva.bed, larva.swell, larva.stride
+        b.felt[p], b.ripeness[p], b.stage[p] = larva.felt, larva.ripeness, larva.stage
         enter_cell(b, p, water, b.place[p])
 
 
@@ -46,15 +49,17 @@ def _store(b: Record, larvae: Array, chosen: Array) -> None:
         larva.x, larva.y, larva.depth, larva.length = b.x[p], b.y[p], b.depth[p], b.length[p]
         larva.hazard, larva.warmth, larva.overtime = b.hazard[p], b.warmth[p], b.overtime[p]
         larva.bed, larva.swell, larva.stride = b.bed[p], b.swell[p], b.stride[p]
+        larva.felt, larva.ripeness, larva.stage = b.felt[p], b.ripeness[p], b.stage[p]
         larva.end, larva.fate, larva.place = b.end[p], b.fate[p], b.place[p]
 
 
 @inlined
-def _wake(b: Record, step: int) -> bool:
+def _wake(b: Record, step: int, lifetime: Number) -> bool:
     """Mark the larvae that drift in this step, and say whether there are any."""
     awake = False
     for p in range(LANES):
         moving = (b.fate[p] == Fate.STILL_ADRIFT.value) & (b.start[p] <= step)
+        moving &= b.start[p] > step - lifetime
         b.moving[p] = f4(moving)
         b.end[p] = step + 1 if moving else b.end[p]
         awake |= moving
@@ -69,10 +74,14 @@ def advance(
     water: Water,
     physics: Physics,
     biology: Biology,
+    life: Life | None,
     banks: Banks,
     clock: Clock,
 ) -> int:
-    """Take the chosen larvae through the clock's steps. Count the fixed ones that are too long."""
+    """Take the chosen larvae through the clock's steps. Count the fixed ones that are too long.
+
+    Without `life`, numba compiles a version that holds none of the code for stages.
+    """
     b, rough = scratch[0], 0
     for first in range(0, len(chosen), LANES):
         block = chosen[first : first + LANES]
@@ -81,18 +90,26 @@ def advance(
             b.stream[p] = random_bits(physics.key, block[min(p, len(block) - 1)])
         for n in range(len(clock.blend)):
             step = clock.first + n
-            if not _wake(b, step):
+            if not _wake(b, step, biology.lifetime):
                 continue
+            if life is not None:
+                begin_step(b, water, biology, life, clock.blend[n], clock.blend_step)
             rough += advect(b, water, physics, clock.blend[n], clock.blend_step)
             for p in range(LANES):
                 b.warmth[p] += b.moving[p] * b.temperature[p]
+                b.felt[p] = b.temperature[p] if b.moving[p] > 0 else b.felt[p]
+                if life is not None:
+                    b.carried[p] = b.depth[p]
             if len(biology.growth) or len(biology.mortality):
                 feed(b, water, biology)
                 grow_and_die(b, biology)
             kick(b, water, physics, step)
             if len(water.chances):
                 mix_vertically(b, water, physics, step)
-            if len(biology.target):
+            if life is not None:
+                blend = clock.blend[n] + clock.blend_step
+                end_step(b, water, physics, biology, life, banks, step, blend, clock.sun[n])
+            elif len(biology.target):
                 swim(b, biology, clock.sun[n])
             if len(biology.growth):
                 settle(b, water, biology, banks)

@@ -252,3 +252,38 @@ def test_larvae_grow_and_settle_on_a_mesh_as_on_a_grid(still, ocean, slam, banks
     ours, theirs = (slam(sea, habitat, per_cell=300) for sea in (still, ocean(temperature=10)))
     assert ours[0].matrix().toarray() == pytest.approx(theirs[0].matrix().toarray(), abs=0.01)
     assert ours[3].duration == pytest.approx(theirs[3].duration)
+
+
+@pytest.mark.parametrize("kind", ["mesh", "grid"])
+def test_eggs_and_larvae_live_alike_on_meshes_and_grids(tmp_path, drift, kind):
+    """In still water, eggs find their salinity in the file. The larvae then swim north."""
+    if kind == "mesh":
+        lon, lat, faces = mesh()
+        places = {"lon": ("node", lon), "lat": ("node", lat), "h": ("node", 50 + 0 * lon)}
+        places["nv"] = ("three nele", faces[:, ::-1].T + 1)
+        places["siglay"] = ("siglay node", -CENTRES[:, None] + 0 * lon)
+        still = ("time siglay nele", np.zeros((len(HOURS), 5, len(faces))))
+        dims, salt = (
+            "time siglay node",
+            np.tile(30 + 5 * CENTRES[:, None], (len(HOURS), 1, len(lon))),
+        )
+    else:
+        places = {"lon": ("lon", np.linspace(1, 3, 9)), "lat": ("lat", np.linspace(55, 57, 9))}
+        places |= {
+            "sigma": ("sigma", -SHARES),
+            "h": ("lat lon", np.full((9, 9), 50.0), {"units": "m"}),
+        }
+        dims = "time sigma lat lon"
+        salt = np.tile(30 + 5 * SHARES[:, None, None], (len(HOURS), 1, 9, 9))
+        still = (dims, 0 * salt, {"units": "m/s"})
+    fields = {"u": still, "v": still, "salinity": (dims, salt, {"units": "PSU"})}
+    file = write(tmp_path / "salty.nc", TIME | places | fields)
+    stages = {
+        "egg": {"duration": 1.5, "buoyancy": {"diameter": 2, "neutral_salinity": 32}},
+        "larva": {"swimming": {"towards": 0, "speed": 200}},
+    }
+    ocean = opened(files=file, read_salinity=True)
+    ended = drift(ocean, *START, days=2, temperature=8, larval_stages=stages)
+    assert ended.depth == pytest.approx(20, abs=0.2)
+    assert (ended.lat - START[1]) * 111_195 == pytest.approx(8640, rel=0.005)
+    assert opened(files=file)(Day(2001, 2, 20)).record(0).salinity is None

@@ -71,7 +71,8 @@ def test_released_equals_settled_plus_lost(slam, troubled):
     sea, habitat, settings = troubled
     transport, survival, fates, *_ = slam(sea, habitat, **settings)
     assert (fates.larvae.sum(axis=1) == 40).all()
-    assert [fate for fate, count in counted(fates).items() if not count] == ["traced_to_hatching"]
+    unseen = [fate for fate, count in counted(fates).items() if not count]
+    assert unseen == ["traced_to_hatching", "killed_by_temperature"]
     assert 40 * transport.matrix().sum(axis=0) == pytest.approx(fates.larvae[:, 1])
     assert np.array_equal(survival.source, transport.source)
 
@@ -131,7 +132,7 @@ def test_the_sampling_error_is_the_spread_between_seeds(ocean, slam, banks):
         "the share of a cell's larvae that settle": full.sum(axis=1),
         "the larvae that a cell receives": full.sum(axis=2),
     }
-    said = _connectivity.sampling_errors(runs[:1], habitat, 30)
+    said = _connectivity.sampling_errors(runs[:1], habitat, np.full(habitat.cells, 30))
     for name, values in sums.items():
         variance = values.var(axis=0, ddof=1).sum()
         seen = np.sqrt(variance / ((values.mean(axis=0) ** 2).sum() - variance / 16))

@@ -1,4 +1,4 @@
-"""An illustrative North Sea plaice, with its own larval growth and behaviour."""
+"""An illustrative North Sea plaice, with its own egg development, larval growth and behaviour."""
 
 from pathlib import Path
 
@@ -8,6 +8,11 @@ from coupler import Species, hookimpl
 from coupler_interfaces import Array
 
 COUPLER_API = 1
+
+
+def egg_days(temperature: Array) -> Array:
+    """Days from spawning to hatching. Eggs develop faster in warm water."""
+    return 150 / (np.maximum(temperature, 0) + 2)
 
 
 def larval_growth(length: Array, temperature: Array) -> Array:
@@ -20,43 +25,44 @@ def larval_depth(length: Array, sun: Array) -> Array:
     return np.interp(length, [7, 13], [5, 25]) + 0 * sun
 
 
+SEA = "0.5 51, 9 51, 9 56.5, 0.5 56.5"
+
 TRAITS = {
+    # The grounds. A cell belongs to the first zone that holds it.
     "areas": {"south": "0 51, 9 51, 9 54, 0 54", "north": "0 54, 9 54, 9 57.5, 0 57.5"},
-    "habitat_cells": 400,
-    "habitat_depths": [10, 40],
-    "hatch_date": "10 Feb to 10 Mar",
-    "hatch_depth": "column",
+    "zones": {
+        "coast": {"outline": SEA, "depths": [0, 22], "roles": ["nursery"]},
+        "southern-grounds": {
+            "outline": "2 51.5, 4 51.5, 7.5 54, 7.5 55, 2 54.5",
+            "roles": ["spawning", "feeding"],
+        },
+        "offshore": {"outline": SEA, "depths": [22, 80], "roles": ["feeding"]},
+    },
+    # Eggs and larvae
+    "egg_date": "15 Jan to 15 Feb",
+    "larval_stages": {
+        "egg": {"duration": egg_days, "buoyancy": 1.0, "mortality": 0.1},
+        "larva": {"behaviour": larval_depth, "mortality": 0.04},
+    },
     "hatch_length": 6.5,
     "larval_growth": larval_growth,
-    "larval_behaviour": larval_depth,
     "settlement_rule": "flexible",
     "settlement_length": 13,
     "settlement_window": [12, 14],
     "settlement_deadline": "15 Jun",
+    # The life-history table
     "asymptotic_length": 480,
-    "growth_rate": 160,
-    "growth_exponent": 1,
-    "growth_variability": 0.2,
-    "starvation_threshold": 0.67,
+    "growth_coefficient": 0.17,
     "asymptotic_weight": 1100,
-    "weight_exponent": 3,
-    "asymptotic_fecundity": 250_000,
-    "fecundity_exponent": 3,
     "maturity": [0, 0.5, 0.5, 1],
     "oldest_age": 10,
-    "drift_period": 0.17,
-    "juvenile_growth_period": 0.4,
-    "adult_growth_period": 0.5,
-    "time_to_catch": 0.25,
-    "migration_distance": 50,
-    "migration_days": 200,
     "natural_mortality": [1.5, 0.4, 0.2],
     "fishing_mortality": 0.25,
-    "competition": 0.03,
-    "hatchling_lifetime": 6,
-    "capacity": 0.5,
-    "predation_factor": 1,
-    "start_density": 10,
+    "steepness": 0.8,
+    "target_biomass": {"ssb": 300_000, "f": 0.25},
+    # Movement
+    "moves": [{"age": 2, "distance": 150}],
+    "spawning_migration": {},
 }
 
 

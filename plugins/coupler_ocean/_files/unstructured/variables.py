@@ -33,6 +33,7 @@ _NAMES = {
     "temperature": "mesh2d_tem1",
     "diffusivity": "kh diffusivity mesh2d_difwws",
     "zooplankton": "",
+    "salinity": "mesh2d_sa1",
     "elevation": "mesh2d_s1 elevation",
     "bed": "mesh2d_flowelem_bl h depth mesh2d_node_z",
     "wet": "wet_cells wet_nodes",
