@@ -1,5 +1,7 @@
 # For a quick look: coupler run cod-full-loop --set members=50
 title: The ICES rule for North Sea cod, with the real assessment in the loop
+question: How do the errors of a real assessment change the risk of a rule?
+topic: Advice and harvest rules
 extends: stock-assessment
 seed: 1
 years: 2015-2034

@@ -1,5 +1,8 @@
 # For another stock: coupler run stock-assessment --set assessment.folder=DIR
 title: A state-space stock assessment
+question: How large is the stock, and how hard is it fished?
+headline: assessment_summary
+topic: Assessments and observations
 years: 1
 
 components:

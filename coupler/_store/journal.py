@@ -12,7 +12,7 @@ from coupler_interfaces import Contract, Period
 from coupler_interfaces._calendar import PERIODS
 
 _CHECKPOINT = "checkpoint.npz"
-_MOST_BYTES_HELD = 256e6
+_MOST_BYTES_HELD = 400e6
 Live = dict[Port, dict[int, Contract | None]]
 _Slot = Contract | tuple[Bundle, int]
 

@@ -14,29 +14,32 @@ from markupsafe import Markup
 from coupler._notes import Note
 from coupler._results import Results
 from coupler.report._blocks import Figure, Section, Table
-from coupler.report._charts import chart
 from coupler.report._labels import cell, heading, rows_shown
 from coupler.report._live_maps import described
 from coupler.report._opening import findings, first_sentence, opening
 from coupler.report._pictures import picture
+from coupler.report._rendering import render
 
 _MOST_ROWS = 60
 _DIGITS = 6
 
 
 def page(results: Results, sections: Sequence[Section], problems: Sequence[str]) -> str:
-    has_figures = any(isinstance(block, Figure) for one in sections for block in one.blocks)
-    plotly = _plotly() if has_figures else ""
-    return _render("page.html", results, sections, problems=problems, plotly=plotly)
+    figures = [
+        block.figure for one in sections for block in one.blocks if isinstance(block, Figure)
+    ]
+    drawn = dict(zip(figures, render(figures), strict=True))
+    plotly = _plotly() if figures else ""
+    return _filled("page.html", results, sections, problems=problems, drawn=drawn, plotly=plotly)
 
 
 def summary(results: Results, sections: Sequence[Section]) -> str:
     """The first screen for a notebook, with the names of what the results hold."""
     figures = [block.name for one in sections for block in one.blocks if isinstance(block, Figure)]
-    return _render("notebook.html", results, sections, results=results, figures=figures)
+    return _filled("notebook.html", results, sections, results=results, figures=figures)
 
 
-def _render(template: str, results: Results, sections: Sequence[Section], /, **more: object) -> str:
+def _filled(template: str, results: Results, sections: Sequence[Section], /, **more: object) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("page")),
         autoescape=True,
@@ -45,7 +48,7 @@ def _render(template: str, results: Results, sections: Sequence[Section], /, **m
         lstrip_blocks=True,
     )
     environment.filters |= {
-        **{"picture": picture, "chart": chart, "live": described, "json": _json},
+        **{"picture": picture, "live": described, "json": _json},
         **{"heading": heading, "cell": cell, "findings": findings, "split": first_sentence},
         "shown": rows_shown,
     }

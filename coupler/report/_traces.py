@@ -14,6 +14,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.container import BarContainer
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon, Rectangle, StepPatch
+from matplotlib.quiver import Quiver
 from matplotlib.text import Text
 
 from coupler.report._drawing import BANDS
@@ -74,7 +75,7 @@ def traces(axes: Axes, artist: Artist) -> Iterator[Trace]:
         raise NotUnderstood("a scale of colours")
     if isinstance(artist, Line2D):
         yield _line(axes, artist)
-    elif isinstance(artist, LineCollection | PolyCollection):
+    elif isinstance(artist, LineCollection | PolyCollection) and not isinstance(artist, Quiver):
         yield from _paths(axes, artist)
     elif isinstance(artist, PathCollection):
         yield _points(axes, artist)
@@ -106,8 +107,8 @@ def _paths(axes: Axes, shapes: LineCollection | PolyCollection) -> Iterator[Trac
     is_filled = isinstance(shapes, PolyCollection)
     colours: Any = shapes.get_facecolor() if is_filled else shapes.get_edgecolor()
     widths: Any = shapes.get_linewidth()
-    if shapes.get_hatch() or not len(colours):
-        raise NotUnderstood("a hatched or empty area")
+    if shapes.get_hatch() or not len(colours) or np.any(shapes.get_offsets()):
+        raise NotUnderstood("a hatched, empty or repeated shape")
     styles: dict[tuple[str, float], list[Array]] = {}
     for number, path in enumerate(shapes.get_paths()):
         style = (colour(colours[number % len(colours)]), widths[number % len(widths)])
