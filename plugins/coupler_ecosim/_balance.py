@@ -41,7 +41,8 @@ def balanced(inputs: Inputs) -> Balance:
     production = biomass * pb
     ee = _efficiency(inputs, used, production)
     fate, discard_fate = assumed_fates(inputs, used[is_pool])
-    dead = np.where(is_pool, 0, production * (1 - ee) + biomass * qb * inputs.unassimilated)
+    unassimilated = flow.sum(axis=0) * inputs.unassimilated  # a diet sums only nearly to 1
+    dead = np.where(is_pool, 0, production * (1 - ee) + unassimilated)
     inflow = dead @ fate + inputs.discards.sum(axis=0) @ discard_fate
     inflow += inputs.detritus_import[is_pool]
     production[is_pool] = _with_surplus(inputs, inflow, used[is_pool], fate[is_pool])
