@@ -13,7 +13,9 @@ from coupler_slam._kernel.compiling import ThreadPool
 from coupler_slam._kernel.layout import Life, Water, aligned_zeros, f4
 from coupler_slam._kernel.mixing import tabulate_chances
 from coupler_slam._kernel.packing import pack_profiles, pack_sea
+from coupler_slam._kernel.shear import blur_currents
 from coupler_slam._settings import USUAL_DIFFUSIVITY, Drifting
+from coupler_slam._step import SHORT_STEP
 from coupler_slam._tables import NOTHING
 
 _ABSENT = np.zeros((0, 0), np.float32)
@@ -149,10 +151,16 @@ class Sea:
         sizes[columns["target"], 1] = columns["metres"] * swell
         diffusivity = self._mean("diffusivity").reshape(len(chances), -1)
         seconds = f4(abs(self._seconds) / self._settings.mixing_steps)
+        blurs = abs(self._seconds) > SHORT_STEP and not self._settings.needs_short_steps
+        field = self.water.field.reshape(len(chances), *self.water.field.shape[2:])
+        newest = self._profiles["diffusivity"][self.newest]
 
         def tabulate(part: slice) -> None:
             work = np.zeros((3, len(edges)), np.float32)
             tabulate_chances(diffusivity[part], sizes[part], edges, seconds, work, chances[part])
+            if blurs:
+                own = newest[part], sizes[part], self.domain.plan.common
+                blur_currents(field[part], self.newest, *own, seconds / f4(4), work)
 
         threads.share(tabulate, len(chances), 1 + _NODES_PER_TASK // len(edges))
 

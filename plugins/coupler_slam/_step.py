@@ -12,7 +12,7 @@ from coupler_slam._settings import SECONDS_PER_DAY, Drifting, Span, is_whole
 
 _LONGEST = 3 * 3600
 #: For swimming by the sun, drift by waves, and schemes that cannot judge their own error.
-_SHORT = 1800
+SHORT_STEP = 1800
 _FEWEST_STEPS = 48
 #: Steps in the time between two records, if they cannot fall on the records.
 _PER_RECORD = 6
@@ -36,7 +36,7 @@ def steps_per_day(settings: Drifting, span: Span, first: OceanFrame, cell_size: 
     duration = span.days * SECONDS_PER_DAY
     record = first.record(0)
     is_short = settings.needs_short_steps or settings.windage or record.stokes_drift is not None
-    longest = min(_SHORT if is_short else _LONGEST, duration / _FEWEST_STEPS)
+    longest = min(SHORT_STEP if is_short else _LONGEST, duration / _FEWEST_STEPS)
     # A random step should not pass over a cell, or over half of one if the diffusivity varies.
     spreading = settings.constant_spreading
     if settings.horizontal_diffusivity is None and record.horizontal_diffusivity is not None:

@@ -74,7 +74,7 @@ class Variable:
 
     def _missing(self, raw: Array) -> Array:
         is_float = raw.dtype.kind == "f"
-        missing: Array = np.abs(raw) > _HUGE if is_float else np.zeros(raw.shape, bool)
+        missing: Array = (raw > _HUGE) | (raw < -_HUGE) if is_float else np.zeros(raw.shape, bool)
         marks = [self.attributes.get(name) for name in ("_fillvalue", "missing_value")]
         if marks[0] is None and not is_float and raw.dtype.itemsize > 1:
             marks[0] = netCDF4.default_fillvals[raw.dtype.str[1:]]

@@ -29,7 +29,7 @@ def _at(values: Array, level: Number, at: Number) -> Number:
         return f4(0)
     k = u4(level)
     above, part = values[k, at], level - f4(k)
-    return above + part * (values[k + 1, at] - above) if part > 0 else above
+    return above + part * (values[u4(k + 1), at] - above) if part > 0 else above
 
 
 @compiled
@@ -68,14 +68,16 @@ def pack_sea(
         at, to, foot = column.source, column.target, column.bed / column.metres * f4(1 - 1e-6)
         x_east, x_north = seconds * column.x_east, seconds * column.x_north
         y_east, y_north = seconds * column.y_east, seconds * column.y_north
-        for k in range(column.levels):
-            level, node = plan.source[n, k], field[to, k, slot]
-            u, v = _at(east, level, at), _at(north, level, at)
+        slope_x, slope_y, sources, nodes = column.slope_x, column.slope_y, plan.source[n], field[to]
+        for k in range(u4(column.levels)):
+            level, node = sources[u4(k)], nodes[u4(k), u4(slot)]
+            u, v, w = _at(east, level, at), _at(north, level, at), _at(up, level, at)
+            warmth = _at(temperature, level, at)
             dx, dy, dz = u * x_east + v * x_north, u * y_east + v * y_north, f4(0)
             if up.size and 0 < common[k] < foot:
                 # Sinking is counted from a level, which may itself slope.
-                along_level = common[k] * (dx * column.slope_x + dy * column.slope_y)
-                dz = -seconds * _at(up, level, at) - along_level
-            node[0], node[1], node[2], node[3] = dx, dy, dz, _at(temperature, level, at)
+                along_level = common[k] * (dx * slope_x + dy * slope_y)
+                dz = -seconds * w - along_level
+            node[0], node[1], node[2], node[3] = dx, dy, dz, warmth
         if surface_moves and up.size:
             _hold_surface(field, to, slot, common, foot)

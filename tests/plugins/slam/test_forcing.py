@@ -101,6 +101,7 @@ def test_a_map_of_diffusivity_moves_the_mean_up_its_slope(files, drift):
     assert east.var() == pytest.approx(400 * seconds + (200 / METRES * seconds) ** 2, rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on_mesh", [False, True])
 def test_a_mixed_sea_stays_mixed_where_diffusivity_varies(ocean, drift, on_mesh):
     """K varies twentyfold in a closed basin. Without the drift, larvae gather where it is least."""

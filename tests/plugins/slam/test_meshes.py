@@ -287,3 +287,16 @@ def test_eggs_and_larvae_live_alike_on_meshes_and_grids(tmp_path, drift, kind):
     assert ended.depth == pytest.approx(20, abs=0.2)
     assert (ended.lat - START[1]) * 111_195 == pytest.approx(8640, rel=0.005)
     assert opened(files=file)(Day(2001, 2, 20)).record(0).salinity is None
+
+
+def test_a_mixed_column_stays_mixed_over_a_sloping_mesh(ocean, drift):
+    lon, lat, faces = mesh()
+    sea = ocean(u=0.1, diffusivity=lambda lon, lat, z, t: 1e-4 + 0.02 * np.exp(-z / 8))
+    floor = bed(lon, lat)[None]
+    depths = SHARES[:, None, None] * floor
+    sea.grid = sea.grid.replace(
+        lon=[lon], lat=[lat], mask=floor > 0, bed=floor, level_depth=depths, triangles=faces
+    )
+    ended = drift(sea, 1.5, 56, None, days=3, per_point=20_000, vertical_diffusivity=None)
+    shares = ended.depth / bed(ended.lon, ended.lat)
+    assert chisquare(np.histogram(shares, 40, (0, 1))[0]).pvalue > 0.001

@@ -77,6 +77,26 @@ def test_a_release_converges_to_the_diffusion_equation(ocean, drift, profile, da
     assert error < 0.02
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("mixing", [0.01, 0.04])
+def test_long_steps_give_the_dispersion_by_shear(ocean, drift, mixing):
+    """A shear S and a mixing K spread larvae as a diffusivity of S² H⁴ / 120 K would.
+
+    Uncorrected, steps of three hours would add 23 m²/s. The limit is what 30 minutes add.
+    """
+    shear, seconds = 0.0045, 8 * 86400
+    sea = ocean(levels=LEVELS, diffusivity=mixing, v=lambda lon, lat, z, t: shear * (z - 25))
+    ended = drift(sea, 2, 56, None, days=8, per_point=20_000, vertical_diffusivity=None)
+    north = (ended.lat.astype(float) - 56) * sea.METRES_PER_DEGREE
+    exact = shear**2 * 50**4 / (120 * mixing) * (1 - 50**2 / (np.pi**2 * mixing * seconds))
+    print(f"\n{north.var() / 2 / seconds:.1f} m²/s for {exact:.1f}")
+    sampling = 2 * exact * np.sqrt(2 / 20_000)
+    assert north.var() / 2 / seconds == pytest.approx(
+        exact, abs=(50 * shear) ** 2 / 12 * 900 + sampling
+    )
+    assert north.mean() == pytest.approx(0, abs=3 * north.std() / np.sqrt(20_000))
+
+
 def test_larvae_do_not_leap_a_thermocline(ocean, drift):
     """A plain random step would clear this barrier. The limit is three standard errors."""
 

@@ -59,11 +59,7 @@ def releases(sea, tmp_path_factory):
 
 
 def test_drift_is_the_same_in_every_layout(sea, layout, releases):
-    """After about 20 km, larvae are within 100 m of the exact path.
-
-    SLAM's bed is flat in each cell. Levels that follow it may so be off by half the 0.45 m that
-    the bed falls across a cell, and flat levels by next to nothing.
-    """
+    """After about 20 km, larvae are within 100 m of the exact path, and 5 cm of its depth."""
     path, (lon, lat, depth) = releases
     larvae = {"use": "slam-points", "file": str(path), "date": "2 Feb", "days": 4}
     larvae |= {"horizontal_diffusivity": 0, "vertical_diffusivity": 0}
@@ -73,10 +69,10 @@ def test_drift_is_the_same_in_every_layout(sea, layout, releases):
     }
     ends = coupler.run(config, quiet=True)["drift/larvae.particles"].squeeze()
     east = (ends.lon.values - lon) * np.cos(np.radians(lat))
-    assert METRES_PER_DEGREE * np.hypot(east, ends.lat.values - lat).max() < 100
-    grid = sea.frames(layout)[0].grid
-    slopes = np.ptp(grid.level_depth[0, grid.mask]) > 0
-    np.testing.assert_allclose(ends.depth, depth, atol=0.225 if slopes else 0.05)
+    apart = METRES_PER_DEGREE * np.hypot(east, ends.lat.values - lat).max()
+    print(f"\n{apart:.0f} m apart, and {np.abs(ends.depth.values - depth).max():.3f} m in depth")
+    assert apart < 100
+    np.testing.assert_allclose(ends.depth, depth, atol=0.05)
 
 
 @pytest.mark.parametrize("transform", [1, 2])
