@@ -19,24 +19,24 @@ if TYPE_CHECKING:
 
 def sections(results: Results) -> Iterator[Section]:
     """One for each source of larval drift. Later phases only draw on the first one's years."""
-    firsts = []
+    distinct: list[tuple[Recording[Transport], Habitat, str]] = []
     for variant in results.variants:
         own = results.recordings(Transport, variant=variant)
-        firsts += [one for one in own if one.phase == own[0].phase]
-    distinct: list[tuple[Recording[Transport], Habitat]] = []
-    for one in firsts:
-        habitats = [h.last for h in results.recordings(Habitat, variant=one.variant)]
-        for habitat in [h for h in habitats if h.cells == one.last.cells][:1]:
-            if not any(one.last.equals(t.last) and habitat.equals(h) for t, h in distinct):
-                distinct.append((one, habitat))
-    names = distinctions([one for one, _ in distinct])
-    for number, ((one, habitat), which) in enumerate(zip(distinct, names, strict=True), 1):
-        yield _section(*_means(results, one), habitat, which, f"_{number}" * (number > 1))
+        habitats = [one.last for one in results.recordings(Habitat, variant=variant)]
+        for one in [one for one in own if one.phase == own[0].phase]:
+            for habitat in [h for h in habitats if h.cells == one.last.cells][:1]:
+                if not any(one.last.equals(t.last) and habitat.equals(h) for t, h, _ in distinct):
+                    distinct.append((one, habitat, variant))
+    names = distinctions([one for one, *_ in distinct])
+    for number, ((one, habitat, variant), which) in enumerate(zip(distinct, names, strict=True), 1):
+        means = _means(one, results.recordings(Survival, variant=variant, phase=one.phase.name))
+        yield _section(*means, habitat, which, f"_{number}" * (number > 1))
 
 
-def _means(results: Results, drift: Recording[Transport]) -> tuple[csr_array, csr_array]:
+def _means(
+    drift: Recording[Transport], beside: list[Recording[Survival]]
+) -> tuple[csr_array, csr_array]:
     """The mean over the years of T, and of T times S."""
-    beside = results.recordings(Survival, variant=drift.variant, phase=drift.phase.name)
     survivals: Any = next((one for one in beside if one.component == drift.component), {})
     arriving, alive = [], []
     for period, year in drift.items():

@@ -88,4 +88,6 @@ def _moment(text: str) -> tuple[dt.date | MonthDay | None, float]:
         return moment.date(), (moment - midnight).total_seconds() / 3600
     if not re.search("[A-Za-z]", text):
         raise ValueError(text)  # 03/04 may be March or April
+    if dated := re.fullmatch(r"(.+?)[ ,-]+(\d{4})", text):
+        return MonthDay.parse(dated[1].replace("-", " ")).in_year(int(dated[2])).first, hours
     return MonthDay.parse(text), hours

@@ -174,6 +174,12 @@ def test_a_lost_nursery_is_not_made_up_for_by_the_target(config, tmp_path):
     settings = config(COD, f=0.2) | {
         "variants": {"base": {}, "lost": {"stock.nursery_loss.bay": 1}}
     }
+    del settings["years"]
+    settings["components"]["climate"] = {"use": "climate-sampler"}
+    settings["phases"] = {  # the variants share the first
+        "drift": {"years": 1, "run": ["larvae"]},
+        "life": {"years": 40, "run": ["climate", "fishery", "stock"]},
+    }
     coupler.run(settings, tmp_path / "out", quiet=True)
     table = pd.read_csv(tmp_path / "out/tables/nursery_loss.csv")
     assert table["ssb_t"][0] == pytest.approx(80_000, rel=0.01)

@@ -242,6 +242,7 @@ class TestRelease:
             ("lon,lat,time,weight\n1,56,2001-02-20,5\n1,56,2001-02-22T01:00+01:00,2\n", {}),
             ("lon;lat;date;hour;weight\n1;56;20.02.2001;0;5\n1;56;21.02.2001;24;2\n", {}),
             ("lon,lat,date,time,weight\n1,56,20 Feb,00:00,5\n1,56,22 Feb,0:00,2\n", {}),
+            ("lon,lat,date,weight\n1,56,20 Feb 2001,5\n1,56,22-Feb-2001 00:00,2\n", {}),
             ("lon,lat,days_after,weight\n1,56,0,5\n1,56,2,2\n", {"date": "20 Feb"}),
         ],
     )
