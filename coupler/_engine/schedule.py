@@ -12,7 +12,7 @@ from coupler._config.setup import Node
 from coupler._engine.wire import Graph, Wire
 from coupler._errors import InputError
 from coupler._names import Port
-from coupler_interfaces import Period, Year
+from coupler_interfaces import Day, Period, Year
 
 Task = tuple[str, Period]
 
@@ -138,6 +138,34 @@ class Schedule:
         """One year's steps in order, apart from those that run on demand."""
         firsts = {n: first_period(v.period, year) for n, v in self.wiring.nodes.items() if v.period}
         return [(name, firsts[name] + offset) for name, offset in self._order(year)]
+
+    def spent_after(self, steps: list[Task]) -> dict[int, list[tuple[Port, int]]]:
+        """By position in a year's steps: the daily messages that no later step reads.
+
+        A year of daily fields in three dimensions would otherwise take gigabytes.
+        """
+        nodes, wires = self.wiring.nodes, self.wiring.wires
+        daily = {
+            Port(name, output.name)
+            for name, node in nodes.items()
+            if node.period is Day and not node.season and name not in self.on_demand
+            for output in node.signature.outputs
+        }
+        for wire in self.wiring.all_wires:
+            if wire.lag:
+                daily.discard(wire.source)
+        last: dict[tuple[Port, int], int] = {}
+        for position, (name, now) in enumerate(steps if daily else ()):
+            # A state counts from the step that it is for, so the year's last one stays.
+            last |= {(port, now.index): position for port in daily if port.component == name}
+            for wire in wires[name].values():
+                if wire.source in daily and not wire.earlier:
+                    last |= {(wire.source, day.index): position for day in periods_read(wire, now)}
+        spent: dict[int, list[tuple[Port, int]]] = {}
+        for (port, index), position in last.items():
+            if Day.numbered(index).year == steps[0][1].year:
+                spent.setdefault(position, []).append((port, index))
+        return spent
 
     def _order(self, year: int) -> list[tuple[str, int]]:
         # Only leap days make one year's order differ from another's.

@@ -184,8 +184,11 @@ class Stepper:
             steps = [step for step in steps if self._is_here(step[0])]
             # First, since a step here may wait for another process that waits for these.
             self._make_all(year, self._is_read_elsewhere)
-        for name, now in steps:
+        spent = self.schedule.spent_after(steps)
+        for position, (name, now) in enumerate(steps):
             self._step(name, now)
+            for port, index in spent.get(position, ()):
+                self.live[port].pop(index, None)
         self._make_all(year, lambda name: any(p.component == name for p in self.wiring.recorded))
         self._forget(year)
 
