@@ -260,6 +260,14 @@ class OceanFrame(Contract):
         **changes
             The new values, by the name of the field.
         """
+        if "_read" in vars(self) and changes.keys() <= {*_CHANGING}:  # its records stay unread
+            read, mean = vars(self)["_read"], vars(self)["_mean"]
+            return self.of_records(
+                self.grid,
+                self.hours.tolist(),
+                lambda hour: read(hour).replace(**changes),
+                lambda: mean().replace(**changes),
+            )
         dropped = {f"record_{name}": None for name in _CHANGING if name in changes}
         return super().replace(**dropped | changes)
 

@@ -23,6 +23,7 @@ def coupler_components() -> dict[str, type]:
         "ocean-temperature": _temperature.OceanTemperature,
         "ocean-files": _files.OceanFiles,
         "ocean-copernicus": _files.Copernicus,
+        "zooplankton-files": _files.ZooplanktonFiles,
     }
 
 

@@ -9,8 +9,9 @@ from coupler import Inspection
 from coupler_ocean._files.component import OceanFiles
 from coupler_ocean._files.copernicus import Copernicus
 from coupler_ocean._files.recognise import is_gridded
+from coupler_ocean._files.zooplankton import ZooplanktonFiles
 
-__all__ = ["Copernicus", "OceanFiles", "Reader"]
+__all__ = ["Copernicus", "OceanFiles", "Reader", "ZooplanktonFiles"]
 
 
 class Reader:

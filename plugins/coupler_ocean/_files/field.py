@@ -20,6 +20,8 @@ from coupler_ocean._files.positions import mesh_of, rotated, rotation
 from coupler_ocean._files.records import Records, converted
 from coupler_ocean._files.regrid import Regrid, held_down
 
+_DEEPER_THAN_A_SHELF = 1000.0  # m
+
 
 @attrs.frozen(eq=False)
 class _Route:
@@ -29,6 +31,8 @@ class _Route:
     regrid: Regrid
     levels: Array
     relevel: Relevel | None
+    #: Whether NEMO's list of depths goes far below the sea that is simulated.
+    is_nominal: bool = False
 
 
 class _Reader:
@@ -50,18 +54,30 @@ class _Reader:
             self._routes[part.grid] = _Route(whole, regrid, *self._vertical(part, regrid))
         return self._routes[part.grid]
 
-    def _vertical(self, part: Part, regrid: Regrid) -> tuple[Array, Relevel | None]:
+    def _vertical(self, part: Part, regrid: Regrid) -> tuple[Array, Relevel | None, bool]:
         if part.shape[0] == 1:
-            return np.zeros(1, int), None
+            return np.zeros(1, int), None, False
         levels = levels_of(self.archive, part, regrid.mesh)
         if levels.from_layers and self.depth is not None:
             cause = f'"{part.names[0]}" is on moving layers, and not on the grid of the currents.'
             raise self.archive.hints.refusal(cause, "Give it on fixed depths.", part.path)
         if self.depth is None:
-            return levels.order[:1], None
+            return levels.order[:1], None, False
         flat = levels.depth[0].size == 1
         source = levels.depth[:, 0] if flat else regrid.everywhere(levels.depth)
-        return levels.order, Relevel(source, self.depth)
+        is_deep = flat and source.max() > max(_DEEPER_THAN_A_SHELF, 5 * np.median(self.depth[-1]))
+        return levels.order, Relevel(source, self.depth), bool(is_deep) and part.layout == "NEMO"
+
+    def _refuse_nominal_depths(self, part: Part, values: Array) -> None:
+        """On s-levels every column of sea has all the levels, whatever its depth."""
+        wet = (~np.isnan(values)).sum(axis=0)
+        if wet[wet > 0].min() >= len(values) - 1:
+            raise self.archive.hints.refusal(
+                f'"{part.names[0]}" has water at all of the depths "{part.axes.z}", far below the '
+                "bed. So its levels follow the bed, and those depths are only nominal.",
+                'Add the file with the true depths: the mesh with "gdept_0", or one with "depth".',
+                part.path,
+            )
 
     def __call__(self, part: Part, record: int) -> Array:
         route, hints = self.route(part), self.archive.hints
@@ -73,6 +89,8 @@ class _Reader:
         if np.isnan(found[0]).any():
             cause = f'record {record + 1} of "{part.names[0]}" has no values in this region.'
             raise hints.refusal(cause, "Give files that have.", part.path)
+        if route.is_nominal:
+            self._refuse_nominal_depths(part, values)
         return route.relevel(held_down(found)) if route.relevel else found
 
 

@@ -152,7 +152,7 @@ def _point_by_point(
     archive: Archive, part: Part, mesh: Mesh, named: Variable | None
 ) -> Levels | None:
     """POLCOMS gives every depth, and so does NEMO's mesh, whose levels may follow the bed."""
-    nemo = ("gdepw_0", "gdepw") if part.axes.z == "depthw" else ("gdept_0", "gdept")
+    nemo = ("gdepw_0", "gdepw") if part.axes.z == "depthw" else ("gdept_0", "gdept", "depth")
     usual = nemo if part.layout == "NEMO" else ("depth", "zbnd", "z_rho", "z_w")
     faces = _faces(archive, part, mesh)
     bed = None if faces is None else faces.max(axis=(0, 1))

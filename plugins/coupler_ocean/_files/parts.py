@@ -20,7 +20,8 @@ from coupler_ocean._files.times import Stamps, stamps_of
 #: Quantities whose units need not be stated.
 _ALWAYS_USUAL = ("bed", "elevation", "thickness", "wet", "dry", "height", "salinity")
 _PASCALS_PER_METRE = 9806  # as HYCOM has it
-_ERSEM_ZOOPLANKTON = ("Z4cD", "Z5cD")
+#: Meso- and microzooplankton carbon in POLCOMS-ERSEM, and in two versions of NEMO-ERSEM.
+_ERSEM_ZOOPLANKTON = (("Z4cD", "Z5cD"), ("Z4_c", "Z5_c"), ("Z4c", "Z5c"))
 
 
 @attrs.frozen(eq=False)
@@ -92,8 +93,14 @@ def parts_in(file: File, roles: Sequence[str], hints: Hints) -> Iterator[Part]:
 
 def _match(file: File, role: str, hints: Hints) -> tuple[tuple[str, ...], Axes] | None:
     given = hints.names.get(role)
-    if given is None and role == "zooplankton" and _ERSEM_ZOOPLANKTON[0] in file.variables:
-        given = _ERSEM_ZOOPLANKTON
+    if given is None and role == "zooplankton":
+        given = next((pair for pair in _ERSEM_ZOOPLANKTON if {*pair} & file.variables.keys()), None)
+        if given and not {*given} <= file.variables.keys():
+            raise hints.refusal(
+                f'ERSEM has the zooplankton "{" + ".join(given)}", and this file only one of them.',
+                "Give files with both, or name the one to use: names: {zooplankton: NAME}.",
+                file.path,
+            )
     if given:
         here = all(name in file.variables for name in given)
         axes = axes_of(file, file.variables[given[0]], hints) if here else None
@@ -132,11 +139,20 @@ def units_of(
     if "" in stated and role not in _ALWAYS_USUAL and layout not in FIXED_UNITS:
         hints.doubt(f'"{label}" has no units.', _set(role), f"It is read as {usual}.", file.path)
     units = sorted({one or usual for one in stated})
+    if role == "zooplankton" and role not in hints.units:
+        units = [_with_element(one, file.variables[names[0]]) for one in units]
     factors = {conversion(one, usual) for one in units}
     if len(factors) > 1 or (factor := factors.pop()) is None:
         cause = f'"{label}" is in "{" and ".join(units)}", which does not convert to {usual}.'
         raise hints.refusal(cause, _set(role), file.path)
     return units[0], *factor
+
+
+def _with_element(units: str, variable: Variable) -> str:
+    """Units such as "mmol m-3" mean carbon, unless the variable says that it is nitrogen."""
+    if "nitrogen" in f"{variable.standard_name} {variable.text('long_name')}".lower():
+        return re.sub(r"^(mmol|mol|mg)(?![\s_.]*[CN])", r"\1 N", units)
+    return units
 
 
 def _is_other(variable: Variable, role: str) -> bool:

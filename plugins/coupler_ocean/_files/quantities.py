@@ -88,7 +88,9 @@ QUANTITIES = {
         "mg m-3",
         (0, 1e5),
         """mass_concentration_of_zooplankton_expressed_as_carbon_in_sea_water
-        mole_concentration_of_zooplankton_expressed_as_carbon_in_sea_water zooc""",
+        mole_concentration_of_zooplankton_expressed_as_carbon_in_sea_water zooc
+        mole_concentration_of_mesozooplankton_expressed_as_carbon_in_sea_water zmeso
+        mole_concentration_of_zooplankton_expressed_as_nitrogen_in_sea_water""",
     ),
     "salinity": Quantity(
         "salinity",
@@ -159,6 +161,7 @@ _DEGREES = r"(deg(ree)?s?)?"
 _METRE, _PER_SECOND = r"(m|meters?|metres?)", r"(/(s|sec|second)|(s|sec|second)-1)"
 _PER_VOLUME = rf"(/{_METRE}3|{_METRE}-3)"
 _CARBON = 12.011  # mg per mmol
+_CARBON_PER_NITROGEN = _CARBON * 106 / 16  # mg per mmol, by Redfield's ratio
 
 #: Scale and offset for the usual spellings. The library of units is slow to load.
 _USUAL: dict[str, dict[str, tuple[float, float]]] = {
@@ -169,6 +172,11 @@ _USUAL: dict[str, dict[str, tuple[float, float]]] = {
         f"mgc?{_PER_VOLUME}": (1, 0),
         f"mmolc?{_PER_VOLUME}": (_CARBON, 0),
         f"molc?{_PER_VOLUME}": (1000 * _CARBON, 0),
+        f"gc{_PER_VOLUME}": (1000, 0),
+        "[uµ]molc?(/l|l-1)": (_CARBON, 0),
+        f"mgn{_PER_VOLUME}": (_CARBON_PER_NITROGEN / 14.007, 0),
+        f"mmoln{_PER_VOLUME}": (_CARBON_PER_NITROGEN, 0),
+        f"moln{_PER_VOLUME}": (1000 * _CARBON_PER_NITROGEN, 0),
     },
     "1e-3": {r"psu|pss-?(78)?|ppt|1|1e-0?3|10-3|0001|g/kg|gkg-1|none": (1, 0)},
     "m": {_METRE: (1, 0)},
