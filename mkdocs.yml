@@ -29,6 +29,7 @@ nav:
       - models/slam.md
       - models/larvae.md
       - models/spam.md
+      - models/plankton.md
       - models/life-cycle.md
       - models/assimilation.md
       - models/enkf.md

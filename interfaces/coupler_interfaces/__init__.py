@@ -5,6 +5,7 @@ from coupler_interfaces._archive import AssessmentArchive
 from coupler_interfaces._calendar import Day, Month, MonthDay, Period, Quarter, Season, Year
 from coupler_interfaces._contract import Contract, Memory, contract
 from coupler_interfaces._ensemble import EnsembleState, Parameters
+from coupler_interfaces._feeding import Grazing, Ration
 from coupler_interfaces._habitat import Habitat
 from coupler_interfaces._individuals import SuperIndividuals
 from coupler_interfaces._larvae import Fecundity, Survival, Transport
@@ -47,6 +48,7 @@ __all__ = [
     "EstimateAtAge",
     "Fecundity",
     "Fishing",
+    "Grazing",
     "Habitat",
     "Memory",
     "Month",
@@ -58,6 +60,7 @@ __all__ = [
     "Parameters",
     "Period",
     "Quarter",
+    "Ration",
     "ReferencePoints",
     "Season",
     "Stock",

@@ -11,6 +11,7 @@ from coupler_methods._movement import Movement, Routes
 from coupler_methods._multipliers import read_multipliers
 from coupler_methods._noise import Deviations, lognormal, persisting
 from coupler_methods._options import CatchOption, catch_options
+from coupler_methods._pasture import Appetite, Pasture
 from coupler_methods._recruitment import (
     Curve,
     RecruitmentFits,
@@ -26,6 +27,7 @@ from coupler_methods._scoring import BASELINES, Forecast, calibrated, scores
 __all__ = [
     "BASELINES",
     "UNEVEN_EFFORT",
+    "Appetite",
     "Bounds",
     "ByArea",
     "Calibrated",
@@ -36,6 +38,7 @@ __all__ = [
     "Fished",
     "Forecast",
     "Movement",
+    "Pasture",
     "RecruitmentFits",
     "Routes",
     "Schedule",

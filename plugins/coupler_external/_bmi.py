@@ -63,6 +63,9 @@ class BmiModel:
     )
     takes: str = parameter("Environment", "The contract that it is told")
     set: dict[str, str] = parameter(attrs.Factory(dict), "For each model variable, what sets it")
+    when_absent: float | None = parameter(
+        None, "What it is told in a step without input, such as 0 when no fish feed"
+    )
     gives: str = parameter("Environment", "The contract that it gives")
     get: dict[str, str] = parameter(
         help="For each indicator or field, the variable it is read from"
@@ -95,7 +98,8 @@ class BmiModel:
 
     def ports(self) -> dict[str, object]:
         gives: Any = contract_called(self.gives, "gives")
-        inputs = {"given": contract_called(self.takes, "takes")} if self.set else {}
+        takes: Any = contract_called(self.takes, "takes")
+        inputs = {"given": takes if self.when_absent is None else takes | None} if self.set else {}
         return {"now": PERIODS[self.period], **inputs, "return": tuple[gives, Next[BmiHistory]]}
 
     def _initialised(self) -> Bmi:
@@ -166,7 +170,9 @@ class BmiModel:
     def _to_tell(self, given: Contract | None, model: Bmi, members: int) -> Array:
         rows = [np.empty((members, 0))]
         for name, source in self.set.items():
-            assert given is not None
+            if given is None:
+                rows.append(np.full((members, size_of(model, name)), self.when_absent, float))
+                continue
             known = given.indicator if isinstance(given, Environment) else given.arrays()
             if source not in known:
                 cause = f'its input has no "{source}".'

@@ -35,6 +35,12 @@ class Larvae:
         units="mg m-3",
         above=0,
     )
+    larval_starvation: float = trait(
+        "Added mortality of larvae without food. It is less, the nearer they are to full growth",
+        default=0.0,
+        units="day-1",
+        range=(0, 10),
+    )
     larval_mortality: float | Mortality | Function | None = trait(
         "Mortality per day, perhaps by length and temperature; without it S is 1",
         default=None,
@@ -84,6 +90,8 @@ class Larvae:
 
     def __attrs_post_init__(self) -> None:
         self._check_stages()
+        if self.larval_starvation:
+            self._require("starvation", "larval_half_saturation")
         if self.larval_half_saturation is not None:
             self._require("food limitation", "larval_growth")
         if callable(self.larval_mortality) and not isinstance(self.larval_mortality, Mortality):

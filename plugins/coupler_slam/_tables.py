@@ -70,6 +70,7 @@ def biology(
         shortest=f4(shortest),
         length_scale=f4((layout.LENGTHS - 1) / (longest - shortest)),
         half_saturation=f4(settings.larval_half_saturation or 0),
+        starvation=f4(settings.larval_starvation * days),
         swimming=f4(speed * 1e-3 * days * SECONDS_PER_DAY if speed else BOUNDLESS),
         ready=f4(ready if settles else BOUNDLESS),
         overdue=f4(overdue if settles else BOUNDLESS),

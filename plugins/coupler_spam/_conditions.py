@@ -1,4 +1,4 @@
-"""What differs from year to year beside the drift: observed biology, and chance."""
+"""What differs from year to year beside the drift: observed biology, food and chance."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coupler import InputError, Random
-from coupler_interfaces import Array, Habitat, Observation
+from coupler import InputError, Random, Stream
+from coupler_interfaces import Array, Habitat, Observation, Ration
 
 
 class Luck(NamedTuple):
@@ -15,10 +15,26 @@ class Luck(NamedTuple):
 
     recruitment: Array
     mortality: Array
+    #: By member and cell, where food sets the growth.
+    feeding_level: Array | None = None
+
+    @property
+    def members(self) -> int:
+        return max(len(one) for one in self if one is not None)
 
     def of(self, members: slice) -> Luck:
         """For some members. A factor with one row serves them all."""
-        return Luck(*(one if len(one) == 1 else one[members] for one in self))
+        own = {k: v for k, v in self._asdict().items() if v is not None and len(v) > 1}
+        return self._replace(**{name: values[members] for name, values in own.items()})
+
+
+def mean_feeding_level(rations: Stream[Ration], habitat: Habitat) -> Array:
+    """By member and cell, over the days on which the fish feed."""
+    levels = [ration.feeding_level for ration in rations.values() if ration is not None]
+    if not levels or levels[0].shape[1] != habitat.cells:
+        cause = "the fish fed on no day of the year, or on another habitat."
+        raise InputError(cause, "Check the component that feeds them.", parameter="growth")
+    return np.asarray(sum(levels) / len(levels))
 
 
 def lognormal_by_area(random: Random, name: str, areas: int, sd: float, shared: float) -> Array:

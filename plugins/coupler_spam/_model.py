@@ -8,13 +8,25 @@ from typing import ClassVar, Literal
 import attrs
 import numpy as np
 
-from coupler import Contents, InputError, Next, Phase, Promises, Random, parameter, trait, warn
+from coupler import (
+    Contents,
+    InputError,
+    Next,
+    Phase,
+    Promises,
+    Random,
+    Stream,
+    parameter,
+    trait,
+    warn,
+)
 from coupler_interfaces import (
     Array,
     Fecundity,
     Fishing,
     Habitat,
     Observation,
+    Ration,
     StockMap,
     StockState,
     StockSummary,
@@ -30,7 +42,7 @@ from coupler_methods import (
     warn_of_shortfall,
 )
 from coupler_spam._biology import DAYS_PER_YEAR, Biology, by_age
-from coupler_spam._conditions import Luck, lognormal_by_area, with_observed
+from coupler_spam._conditions import Luck, lognormal_by_area, mean_feeding_level, with_observed
 from coupler_spam._roles import capacity_of, check_life_cycle
 from coupler_spam._year import Cells, Drift, Flows, advance
 
@@ -55,6 +67,9 @@ class Spam(Biology):
     larval_predation: Literal["fixed-time", "drift-time", "drift-survival"] = parameter(
         "fixed-time",
         "Predation adrift: over drift_period, over the larval model's times, or its own survival",
+    )
+    growth: Literal["capacity", "food"] = parameter(
+        "capacity", "What slows growth: biomass over a fixed capacity, or the food that fish get"
     )
     migration: bool = parameter(False, "Whether settled fish move between adjacent cells")
     migration_distance: float = trait(
@@ -92,6 +107,7 @@ class Spam(Biology):
 
     def ports(self) -> dict[str, object]:
         ports: dict[str, object] = {"random": Random} if self.stochastic else {}
+        ports |= {"ration": Stream[Ration]} if self.growth == "food" else {}
         return ports | ({"observation": Observation | None} if self.observed else {})
 
     def bytes_needed(self, phase: Phase, habitat: Habitat) -> float:
@@ -169,12 +185,14 @@ class Spam(Biology):
         survival: Survival | None,
         fishing: Fishing,
         cells: Cells,
-        **given: Random | Observation | None,
+        **given: Random | Observation | Stream[Ration] | None,
     ) -> tuple[Next[StockState], StockSummary, Fecundity, StockMap]:
         self._check_sizes(state, transport, fishing, cells.habitat)
         cells = self._as_observed(cells, state, given.get("observation"))
         drift = self._drift(transport, survival, cells)
         luck = self._luck(state, cells.habitat, given.get("random"))
+        if isinstance(rations := given.get("ration"), Stream):
+            luck = luck._replace(feeding_level=mean_feeding_level(rations, cells.habitat))
         year = self._advance(now, state, drift, fishing, cells, luck)
         total, ages = cells.habitat.total_by_area, state.age
         summary = StockSummary(
@@ -277,7 +295,7 @@ class Spam(Biology):
     def _advance(
         self, now: Year, state: StockState, drift: Drift, fishing: Fishing, cells: Cells, luck: Luck
     ) -> Flows:
-        members = max(state.members, drift.transport.members, fishing.members, *map(len, luck))
+        members = max(state.members, drift.transport.members, fishing.members, luck.members)
         state = state.for_members(members)
         size = max(1, _BLOCK_VALUES // state.numbers[0].size)
         whole: list[Array] = []

@@ -80,8 +80,11 @@ def advance(
 
     biomass = numbers * fish.weight(length) / GRAMS_PER_TONNE
     tsb = _over_ages(biomass)
-    density = tsb / cells.capacity
-    pace = 1 / slowing(density, fish.competition)
+    if luck.feeding_level is None:
+        density = tsb / cells.capacity
+        pace = 1 / slowing(density, fish.competition)
+    else:  # fish and larvae compete through the plankton, so crowding would count it twice
+        density, pace = np.zeros(tsb.shape), np.broadcast_to(luck.feeding_level, tsb.shape)
 
     def length_after(years: float) -> Array:
         return fish.grown(length, pace[..., None] * min(years, fish.adult_growth_period))

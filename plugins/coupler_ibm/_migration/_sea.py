@@ -61,6 +61,11 @@ class Sea:
         mass = np.bincount(cell, grams, rows * cells).reshape(rows, cells)
         width = _COLUMNS_PER_CELL * self._step[0] * np.cos(np.radians(lat.mean()))
         sigma = smoothing / KILOMETRES_PER_DEGREE / np.array([self._step[1], width])
-        on_sea = gaussian_filter(self._wet_cells, sigma, mode="constant")
-        spread = gaussian_filter(mass / np.where(mass > 0, on_sea, 1), sigma, mode="constant")
-        return spread * self._wet_cells / self._square_metres  # type: ignore[no-any-return]
+        return np.asarray(spread_over_sea(mass, self._wet_cells, sigma) / self._square_metres)
+
+
+def spread_over_sea(mass: Array, is_wet: Array, sigma: Array) -> Array:
+    """Smooth the mass of each cell over the wet cells around it, so that none is lost."""
+    on_sea = gaussian_filter(is_wet, sigma, mode="constant")
+    spread = gaussian_filter(mass / np.where(mass > 0, on_sea, 1), sigma, mode="constant")
+    return np.asarray(spread * is_wet)

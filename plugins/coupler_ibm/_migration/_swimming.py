@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import attrs
 import numpy as np
@@ -15,7 +15,7 @@ from coupler_interfaces import KILOMETRES_PER_DEGREE, Array, MonthDay
 
 _DAYS_TO_CATCH_UP = 4.0
 _DAYS_OF_MEMORY = 90.0  # for which a fish keeps its place in the stock
-_DEGREES_OF_TOLERANCE = 2.0  # outside its range, a fish flees at tanh(excess / this) of top speed
+DEGREES_OF_TOLERANCE = 2.0  # outside its range, a fish flees at tanh(excess / this) of top speed
 _DETOURS = np.radians([0, 45, -45, 90, -90])
 _TRIES_TO_START = 200
 
@@ -34,8 +34,32 @@ def ellipse(route: Mapping[MonthDay, Waypoint], season: float) -> tuple[Array, A
     return now[:2], now[2:].reshape(2, 2)
 
 
-def _km_per_degree(lat: Array) -> Array:
+def km_per_degree(lat: Array) -> Array:
     return KILOMETRES_PER_DEGREE * np.array([np.cos(np.radians(lat)), np.ones_like(lat)])  # type: ignore[no-any-return]
+
+
+def _target(route: Mapping[MonthDay, Waypoint], place: Array, season: float) -> Array:
+    """The position that belongs to each fish's standard normal place in the stock."""
+    centre, axes = ellipse(route, season)
+    east, north = axes[:, :1] * place[0] + axes[:, 1:] * place[1]
+    lat = (centre[1] + north / KILOMETRES_PER_DEGREE).clip(-89, 89)
+    return np.array([centre[0] + east / km_per_degree(lat)[0], lat])
+
+
+def wet_start(
+    route: Mapping[MonthDay, Waypoint],
+    is_wet: Callable[[Array, Array], Array],
+    count: int,
+    generator: np.random.Generator,
+) -> tuple[Array, Array] | None:
+    """Each fish's place in the stock and its position on 1 January, if there is sea for them."""
+    place, dry = np.empty((2, count)), np.ones(count, bool)
+    for _ in range(_TRIES_TO_START):
+        place[:, dry] = generator.standard_normal((2, dry.sum()))
+        position = _target(route, place, 0)
+        if not (dry := ~is_wet(*position)).any():
+            return place, position
+    return None
 
 
 @attrs.frozen(eq=False)
@@ -47,38 +71,24 @@ class Swimmers:
 
     def year(self, count: int, days: int, generator: np.random.Generator) -> Iterator[Array]:
         """Longitudes and latitudes on each day from 1 January."""
-        place = self._wet_places(count, generator)
-        position, kept = self._target(place, 0), np.exp(-1 / _DAYS_OF_MEMORY)
+        if (start := wet_start(self.route, self.sea.is_wet, count, generator)) is None:
+            cause = "on 1 January it lies on land."
+            raise InputError(cause, "Move its waypoints out to sea.", parameter="migration_route")
+        (place, position), kept = start, np.exp(-1 / _DAYS_OF_MEMORY)
         for day in range(days):
             yield position
             place = kept * place + np.sqrt(1 - kept**2) * generator.standard_normal(place.shape)
             # Aiming ahead by the time that it takes to catch up keeps the stock on its dates.
-            target = self._target(place, (day + _DAYS_TO_CATCH_UP) / days)
+            target = _target(self.route, place, (day + _DAYS_TO_CATCH_UP) / days)
             position = self._moved(position, self._wish(position, target, day / days))
-
-    def _target(self, place: Array, season: float) -> Array:
-        """The position that belongs to each fish's standard normal place in the stock."""
-        centre, axes = ellipse(self.route, season)
-        east, north = axes[:, :1] * place[0] + axes[:, 1:] * place[1]
-        lat = (centre[1] + north / KILOMETRES_PER_DEGREE).clip(-89, 89)
-        return np.array([centre[0] + east / _km_per_degree(lat)[0], lat])
-
-    def _wet_places(self, count: int, generator: np.random.Generator) -> Array:
-        place, dry = np.empty((2, count)), np.ones(count, bool)
-        for _ in range(_TRIES_TO_START):
-            place[:, dry] = generator.standard_normal((2, dry.sum()))
-            if not (dry := ~self.sea.is_wet(*self._target(place, 0))).any():
-                return place
-        cause = "on 1 January it lies on land."
-        raise InputError(cause, "Move its waypoints out to sea.", parameter="migration_route")
 
     def _wish(self, position: Array, target: Array, season: float) -> Array:
         """A day's swim towards the target and away from the wrong temperature."""
         temperature, slope = self.sea.temperature(season, *position)
         too_cold = temperature.clip(*self.temperatures) - temperature
         warmer = slope / np.maximum(np.hypot(*slope), 1e-12)
-        swim = (target - position) * _km_per_degree(position[1]) / _DAYS_TO_CATCH_UP
-        swim = self._capped(swim) + self.speed * np.tanh(too_cold / _DEGREES_OF_TOLERANCE) * warmer
+        swim = (target - position) * km_per_degree(position[1]) / _DAYS_TO_CATCH_UP
+        swim = self._capped(swim) + self.speed * np.tanh(too_cold / DEGREES_OF_TOLERANCE) * warmer
         return self._capped(swim)
 
     def _capped(self, swim: Array) -> Array:
@@ -91,7 +101,7 @@ class Swimmers:
             start, (east, north) = position[:, waiting], swim[:, waiting]
             cosine, sine = np.cos(turn), np.sin(turn)
             step = np.array([east * cosine + north * sine, north * cosine - east * sine])
-            step /= _km_per_degree(start[1])
+            step /= km_per_degree(start[1])
             free = self.sea.is_wet(*(start + step / 2)) & self.sea.is_wet(*(start + step))
             moved[:, waiting[free]] = (start + step)[:, free]
             waiting = waiting[~free]

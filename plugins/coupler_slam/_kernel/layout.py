@@ -188,6 +188,7 @@ class Biology(NamedTuple):
     shortest: Number  # the first length of the tables
     length_scale: Number  # their rows per mm
     half_saturation: Number
+    starvation: Number  # the mortality of a step without food
     swimming: Number  # m per step
     ready: Number  # the length from which it settles
     overdue: Number  # the length at which it is lost

@@ -60,6 +60,13 @@ def grow_and_die(b: Record, biology: Biology) -> None:
         for p in range(LANES):
             b.gain[p] = b.feeding[p] * fetched(b, p)
             b.length[p] += b.gain[p]
+        if biology.starvation > 0:
+            for p in range(LANES):
+                # A stage that does not grow, such as an egg, needs no food.
+                hunger = (b.moving[p] - b.feeding[p]) if fetched(b, p) != 0 else f4(0)
+                hunger *= biology.starvation
+                b.risk[p] = hunger + (b.risk[p] if len(biology.mortality) else f4(0))
+                b.hazard[p] += hunger
 
 
 @inlined

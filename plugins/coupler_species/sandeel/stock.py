@@ -21,6 +21,7 @@ _LIFE_HISTORY = {
     "time_to_catch": 1 * _WEEK,
     "migration_distance": 28.0,
     "migration_days": 140,
+    "feeding_season": "15 Apr to 15 Jul",  # an assumption
     "start_density": 10.0,
 }
 

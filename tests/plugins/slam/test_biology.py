@@ -60,6 +60,13 @@ def test_food_limits_growth(ocean, slam, bank):
     assert survival.duration == pytest.approx(3 * days_to(40, 10), abs=2 * STEP)
 
 
+def test_hungry_larvae_starve(ocean, slam, bank):
+    """At a third of their full growth, they die at two thirds of the rate without food."""
+    hungry = {"larval_half_saturation": 20, "larval_starvation": 0.03}
+    survival = slam(ocean(temperature=10, zooplankton=10), bank, **STILL, **hungry)[1]
+    assert survival.survival == pytest.approx(np.exp(-0.02 * 3 * days_to(40, 10)), rel=2e-3)
+
+
 def test_size_dependent_mortality_gives_s(ocean, slam, bank):
     """S is exp(-∫ M dt) along the growth curve, and T is as it was."""
     mortality = {"rate": 0.2, "exponent": -1.0, "reference_length": 10, "per_degree": 0.02}
