@@ -13,6 +13,7 @@ from coupler.geography import EARTH_RADIUS, Raster, locate, relief
 from coupler_habitat._areas import WithAreas
 from coupler_habitat._cells import Cells, Lattice
 from coupler_habitat._netcdf import read_map
+from coupler_habitat._sediment import read_mud
 from coupler_interfaces import Array, Habitat, unit_conversion
 
 _USUAL = ("bathymetry", "depth", "deptho", "bathy_meter", "elevation", "h", "z", "topo")
@@ -56,8 +57,16 @@ class HabitatProxy(WithAreas):
     grid: Lattice = parameter(Lattice(), "Size of the cells")
     surroundings: float = parameter(35.0, "Radius of a cell's surroundings", units="km", above=0)
     offshore: float = parameter(30.0, "Least distance from land", units="km", range=(0, None))
+    sediment: tuple[Path, ...] = parameter(
+        (), "A map of mud in percent: a NetCDF file, or the .grd and .gri files of an R raster"
+    )
+    mud_variable: str | None = parameter(None, "The variable or layer of mud in that map")
+    most_mud: float = parameter(10.0, "Cells with more mud are left out", units="%", range=(0, 100))
 
     def __attrs_post_init__(self) -> None:
+        if self.mud_variable and not self.sediment:
+            cause = "this describes a map of sediment, and none is given."
+            raise InputError(cause, 'Name it in "sediment".', parameter="mud_variable")
         if self.bathymetry is None and (self.variable or self.positive):
             given = "variable" if self.variable else "positive"
             cause = "this describes a file of depths, and none is given."
@@ -75,12 +84,20 @@ class HabitatProxy(WithAreas):
         lon, lat = self.grid.over(shapely.total_bounds(list(outlines.values())), margin=12)
         depth = self._depths(lon, lat)
         score, area = self._scores(depth, lat), locate(outlines, lon, lat)
+        mud = self._mud(lon, lat)
+        score[mud > self.most_mud] = np.nan
         chosen = np.zeros(lon.shape, bool)
         for where, inside, count in self._quotas(area, list(outlines)):
             chosen.flat[self._best(np.where(inside, score, np.nan), count, where)] = True
         cells = Cells.of(
             lon[chosen], lat[chosen], self.grid.width, self.grid.height, depth=depth[chosen]
         )
+        if self.sediment:
+            note(
+                f"The habitat has no cell with over {self.most_mud:g}% of mud in "
+                f"{self.sediment[0].name}. That map does not cover "
+                f"{np.isnan(mud[chosen]).sum()} of its cells, which are taken to be sand."
+            )
         stand_in(
             f"The habitat is a proxy, not mapped grounds: {self.habitat_cells} cells of sea floor, "
             "{:g}-{:g} m deep, chosen for standing above their surroundings.".format(
@@ -88,6 +105,17 @@ class HabitatProxy(WithAreas):
             )
         )
         return cells.habitat(np.array(list(outlines))[area[chosen]], list(outlines))
+
+    def _mud(self, lon: Array, lat: Array) -> Array:
+        if not self.sediment:
+            return np.zeros(lon.shape)
+        bounds = (lon.min() - 1, lat.min() - 1, lon.max() + 1, lat.max() + 1)
+        mud = read_mud(self.sediment, self.mud_variable, bounds)
+        values = mud.mean_over(lon, lat, self.grid.width, self.grid.height)
+        if np.isnan(values).all():
+            cause = "the map of sediment does not cover the areas."
+            raise InputError(cause, "Give one that does.", parameter="sediment")
+        return values
 
     def _scores(self, depth: Array, lat: Array) -> Array:
         """The prominence of each cell that could be habitat, and NaN for the others."""
@@ -119,8 +147,10 @@ class HabitatProxy(WithAreas):
     def _best(self, score: Array, count: int, where: str) -> Array:
         if (found := np.isfinite(score).sum()) < count:
             raise InputError(
-                f"{count} cells are wanted in {where}, and {found} have the right depth.",
-                "Ask for fewer cells, widen habitat_depths, or give a bathymetry that covers it.",
+                f"{count} cells are wanted in {where}, and {found} have the right depth"
+                f"{' and little enough mud' * bool(self.sediment)}.",
+                "Ask for fewer cells, widen habitat_depths, or give a bathymetry that covers it."
+                + " Or raise most_mud." * bool(self.sediment),
                 parameter="habitat_cells",
             )
         return np.argsort(-score, axis=None, kind="stable")[:count]

@@ -10,6 +10,7 @@ import coupler
 from coupler.geography import read_polygons, read_region
 from coupler_habitat._polygons import HabitatPolygons
 from coupler_habitat._proxy import HabitatProxy
+from coupler_habitat._sediment import read_mud
 
 STRATA = "habitat/StratumPolygon.shp"
 
@@ -71,3 +72,16 @@ def test_stox_strata_are_read(data, file, count):
     assert list(strata) == list(lines)
     assert len(strata) == count
     assert all(strata[name].equals(shapely.from_wkt(wkt)) for name, wkt in lines.items())
+
+
+def test_the_sediment_map_does_not_bring_the_proxy_nearer_to_the_strata(data):
+    """That is why no shipped config uses it. The map has its published mud at two places."""
+    files = sorted((data / "sediment").glob("sed_maps.gr*"))
+    assert read_mud(files, None, ()).at([2.2, 0.4], [54.8, 58.7]) == pytest.approx([0.2, 35], abs=3)
+    strata, shares = read_region(data / STRATA), []
+    for sediment in ([], list(map(str, files))):
+        habitat = coupler.build(HabitatProxy, "sandeel", sediment=sediment).step()
+        inside = shapely.contains_xy(strata, habitat.lon, habitat.lat)
+        shares.append(inside[habitat.area_index == 2].mean())
+    print("\nin the strata without and with the map: {:.0%}, {:.0%}".format(*shares))
+    assert shares[1] <= shares[0]
