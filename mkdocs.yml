@@ -31,6 +31,7 @@ nav:
       - models/spam.md
       - models/plankton.md
       - models/life-cycle.md
+      - models/sandeel-forecast.md
       - models/assimilation.md
       - models/enkf.md
       - models/survey.md

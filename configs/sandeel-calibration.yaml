@@ -1,8 +1,31 @@
-title: Fit SPAM's competition, larval lifetime, capacity and predation to the ICES assessment
+title: Fit SPAM to the biomass, catches and persistence of the ICES assessment, 1983-2004
 extends: sandeel-ices
+
+components:
+  stock:  # where the search starts
+    hatchling_lifetime: 7.0
+    mortality_before_catch: 0.35
+    capacity: {1: 4.0, 2: 4.0, 3: 8.0, 4: 10.0}
+    settlement_capacity: {1: 8.0, 2: 8.0, 3: 10.0, 4: 30.0}
+    mortality_factor: {1: 1.0, 2: 1.0, 3: 1.0, 4: 1.3}
+  ices:
+    file: null
+    stocks: []
+    units: null
+    credit: null
+    sources:
+      - file: data:assessments/ramts.rds
+        stocks: {SEELNSSA1: 1, SEELNSSA2: 2, SEELNSSA3: 3}
+        units: {tsb: t, catch: t, recruits: fish}
+        credit: ICES 2011 sandeel assessment, from the RAM Legacy Stock Assessment Database
+      - file: data:assessments/SAG_complete_NrS.csv  # area 4 was not assessed in 2011
+        stocks: {san.sa.4: 4}
+        quantities: [recruits, catch, f]
+        credit: ICES Stock Assessment Graphs, 2022
 
 # A hindcast: the stock gets each year's drift and F, and is never rescaled.
 phases:
+  spinup: {years: 20}
   reanalysis: {run: [climate, ices, history, stock]}
   forecast: null
 
@@ -10,14 +33,16 @@ studies:
   calibration:
     use: calibration
     phase: reanalysis
-    weight_at_age: {1: [6.2, 9.8, 13.7, 15.7]}  # ICES means for area 1, in the fishing season
-    # C and ξ start from Table 4 of Christensen et al. (2012). Area 4 has nothing to fit them to.
+    weight_at_age:  # ICES's means in the fishing season, up to 2004
+      1: [5.6, 10.1, 13.4, 17.2]
+      2: [6.0, 12.4, 16.9]
+      3: [6.0, 12.3, 20.7]
+      4: [5.4, 9.5, 13.6]
+    # The hindcast has no random recruitment, so it should not have all the observed variability.
+    emphasis: {mean: 3, catch: 2, recruits: 1, variability: 0, autocorrelation: 0.5}
     parameters:
-      stock.competition:        {start: 0.03, low: 0.003, high: 0.3}
-      stock.hatchling_lifetime: {start: 6.5, low: 4, high: 12}
-      stock.capacity.1:         {start: 2.36, low: 0.5, high: 10}
-      stock.capacity.2:         {start: 2.04, low: 0.5, high: 10}
-      stock.capacity.3:         {start: 2.54, low: 0.5, high: 10}
-      stock.predation_factor.1: {start: 1.18, low: 0.5, high: 2}
-      stock.predation_factor.2: {start: 1.13, low: 0.5, high: 2}
-      stock.predation_factor.3: {start: 1.00, low: 0.5, high: 2}
+      stock.hatchling_lifetime:     {low: 4, high: 12}
+      stock.mortality_before_catch: {low: 0, high: 0.6}
+      stock.capacity.*:             {low: 1, high: 100}
+      stock.settlement_capacity.*:  {low: 1, high: 300}
+      stock.mortality_factor.*:     {low: 0.5, high: 2.5}

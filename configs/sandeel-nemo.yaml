@@ -1,5 +1,6 @@
 title: North Sea sandeel on real NEMO currents, with the ICES assessment assimilated
 extends: sandeel-ices
+species: sandeel  # the model of release 0.1, to which the fit below belongs
 
 components:
   ocean:

@@ -7,9 +7,9 @@ stand_ins:
 
 # The manager's forecast. These are round means of this model at the reference F.
 species:
-  use: sandeel
-  fishable_share: 1.07
-  carry_over: {1: 0.82, 2: 0.75, 3: 0.83, 4: 0.86}
+  use: north-sea-sandeel
+  fishable_share: 0.78
+  carry_over: {1: 0.83, 2: 0.72, 3: 0.96, 4: 0.68}
 
 components:
   observer:    {use: observer, cv: 0.3}

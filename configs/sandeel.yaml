@@ -2,7 +2,7 @@ title: North Sea sandeel, from a simplified ocean to a 20-year forecast
 question: How will North Sea sandeel develop over 20 years of steady fishing?
 headline: outlook
 seed: 1
-species: sandeel
+species: north-sea-sandeel
 
 components:
   ocean:       {use: north-sea}

@@ -120,6 +120,9 @@ class PhaseSettings:
     run: tuple[str, ...] = parameter(help="The components that run, in any order")
     members: int | None = parameter(None, "Ensemble members", range=(1, None))
     set: dict[str, Any] = parameter(_empty(), "Settings of components in this phase alone")
+    known_until: int | None = parameter(
+        None, "Last year that this phase may read of earlier ones, if before the config's"
+    )
 
 
 @attrs.frozen

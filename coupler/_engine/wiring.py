@@ -27,7 +27,9 @@ class Wiring:
     def __init__(
         self, setup: PhaseSetup, before: Sequence[Wiring], registry: Registry, settings: RunSettings
     ) -> None:
-        self.known_until = settings.known_until
+        own = settings.phases.get(setup.phase.name)
+        limits = (settings.known_until, own.known_until if own else None)
+        self.known_until = min((year for year in limits if year is not None), default=None)
         self.drops_members = settings.failed_members == "drop"
         self.phase: Phase = setup.phase
         self.before = tuple(before)

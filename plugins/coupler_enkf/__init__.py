@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from coupler import Results, hookimpl
 from coupler.report import Section
+from coupler_enkf._cohorts import CohortFilter
 from coupler_enkf._criteria import InformationCriteria
 from coupler_enkf._estimator import FilteredEstimate
 from coupler_enkf._filter import EnsembleKalmanFilter
@@ -19,7 +20,12 @@ COUPLER_TOPIC = "Assessments and observations"
 
 @hookimpl
 def coupler_components() -> dict[str, type]:
-    return {"enkf": EnsembleKalmanFilter, "enkf-estimator": FilteredEstimate, "priors": Priors}
+    return {
+        "cohort-filter": CohortFilter,
+        "enkf": EnsembleKalmanFilter,
+        "enkf-estimator": FilteredEstimate,
+        "priors": Priors,
+    }
 
 
 @hookimpl

@@ -91,7 +91,9 @@ class Spam(Biology):
         0.01, "The ρ below which the report counts a cell as extinct", above=0
     )
 
-    stochastic: bool = parameter(False, "Whether recruitment and M vary at random, as below")
+    stochastic: bool | None = parameter(
+        None, "Whether recruitment and M vary at random; by default in phases with several members"
+    )
     recruitment_variability: float = trait(
         "Standard deviation of log recruits that drift does not explain", default=0.0, range=(0, 3)
     )
@@ -106,7 +108,10 @@ class Spam(Biology):
     )
 
     def ports(self) -> dict[str, object]:
-        ports: dict[str, object] = {"random": Random} if self.stochastic else {}
+        ports: dict[str, object] = {}
+        varies = self.recruitment_variability or self.mortality_variability
+        if varies and self.stochastic is not False:
+            ports = {"random": Random, "phase": Phase}
         ports |= {"ration": Stream[Ration]} if self.growth == "food" else {}
         return ports | ({"observation": Observation | None} if self.observed else {})
 
@@ -185,12 +190,14 @@ class Spam(Biology):
         survival: Survival | None,
         fishing: Fishing,
         cells: Cells,
-        **given: Random | Observation | Stream[Ration] | None,
+        **given: Random | Phase | Observation | Stream[Ration] | None,
     ) -> tuple[Next[StockState], StockSummary, Fecundity, StockMap]:
         self._check_sizes(state, transport, fishing, cells.habitat)
         cells = self._as_observed(cells, state, given.get("observation"))
         drift = self._drift(transport, survival, cells)
-        luck = self._luck(state, cells.habitat, given.get("random"))
+        is_ensemble = isinstance(phase := given.get("phase"), Phase) and phase.members > 1
+        random = given.get("random") if self.stochastic or is_ensemble else None
+        luck = self._luck(state, cells.habitat, random)
         if isinstance(rations := given.get("ration"), Stream):
             luck = luck._replace(feeding_level=mean_feeding_level(rations, cells.habitat))
         year = self._advance(now, state, drift, fishing, cells, luck)
@@ -307,7 +314,9 @@ class Spam(Biology):
             recruitment = None
             if state.next_recruits is not None:
                 observed = state.next_recruits[block]
-                recruitment = functools.partial(_as_observed, now, cells.habitat, observed)
+                recruitment = functools.partial(
+                    _rescaled, now, cells.habitat, observed, state.productivity is not None
+                )
             part = advance(
                 self,
                 cells,
@@ -340,7 +349,18 @@ class Spam(Biology):
 
     def by_cell(self, name: str, habitat: Habitat) -> Array:
         """A trait that may differ between areas, for each cell."""
-        values = by_area(getattr(self, name), habitat.area, name, others=self.area_names)
+        value = getattr(self, name)
+        # Configs of release 0.1 with areas of their own could not set these two.
+        is_inherited = isinstance(value, dict) and set(value) == set(self.area_names)
+        if is_inherited and name in ("mortality_factor", "settlement_capacity"):
+            mean = float(np.mean(list(value.values())))
+            if own := [area for area in habitat.area.tolist() if area not in value]:
+                warn(
+                    f"The species has no {name} for area {', '.join(own)}, so it gets the mean of "
+                    f"the others, {mean:.3g}. Set {name} for your areas."
+                )
+            value = value | dict.fromkeys(own, mean)
+        values = by_area(value, habitat.area, name, others=self.area_names)
         return values[habitat.area_index]
 
     def cell_mortality(self, habitat: Habitat) -> Array:
@@ -370,8 +390,13 @@ class Spam(Biology):
         )
 
 
-def _as_observed(now: Year, habitat: Habitat, observed: Array, recruits: Array) -> Array:
+def _rescaled(
+    now: Year, habitat: Habitat, observed: Array, is_filtered: bool, recruits: Array
+) -> Array:
     """Eq. 7 for recruits: one factor for all the cells of an area."""
     modelled = habitat.total_by_area(recruits)
-    factor = scaling_factor(observed, modelled, "recruits", habitat.area.tolist(), now)
+    if is_filtered and modelled.all():  # one member may be far off, so the filter checks the units
+        factor = np.nan_to_num(observed / modelled, nan=1)
+    else:
+        factor = scaling_factor(observed, modelled, "recruits", habitat.area.tolist(), now)
     return np.asarray(recruits * factor[:, habitat.area_index])

@@ -1,8 +1,7 @@
 """The species that come with coupler."""
 
 from coupler import Species, hookimpl
-from coupler_species import gadoid, pelagic, plaice
-from coupler_species.sandeel import SANDEEL
+from coupler_species import gadoid, pelagic, plaice, sandeel
 
 COUPLER_API = 1
 COUPLER_TOPIC = "Stock models and species"
@@ -10,4 +9,4 @@ COUPLER_TOPIC = "Stock models and species"
 
 @hookimpl
 def coupler_species() -> list[Species]:
-    return [SANDEEL, *gadoid.SPECIES, *pelagic.SPECIES, *plaice.SPECIES]
+    return [*sandeel.SPECIES, *gadoid.SPECIES, *pelagic.SPECIES, *plaice.SPECIES]

@@ -5,12 +5,16 @@ from coupler.report import Section
 from coupler_studies._skill._forecasts import ForecastSkill
 from coupler_studies._skill._hindcasts import Skill
 from coupler_studies._skill._stocks import StockSkill
+from coupler_studies._skill._value import DriftValue
+from coupler_studies._skill._vintages import VintageSkill
 from coupler_studies._tables import ForecastTables, SkillTables
 
 STUDIES: dict[str, type] = {
     "skill": Skill,
     "forecast-skill": ForecastSkill,
     "stock-skill": StockSkill,
+    "vintage-skill": VintageSkill,
+    "drift-value": DriftValue,
 }
 
 

@@ -45,6 +45,9 @@ class ForecastSkill:
     intervals: Literal["ensemble", "calibrated"] = parameter(
         "ensemble", "The spread of the members, or of the model's own errors before the origin"
     )
+    shared_start: bool = parameter(
+        False, "Run the years before the first origin only once. They then know no later drift"
+    )
     hindsight: tuple[str, ...] = parameter((), "Sentences on inputs that know of later years")
     stock: str | None = parameter(None, "The stock's component, if a phase has several")
     observations: str | None = parameter(None, "The observations' component, if it has several")
@@ -97,18 +100,33 @@ class ForecastSkill:
     def _changes(self, experiment: Experiment, origin: int) -> Changes:
         (known, ahead), stock = self._phases(experiment), self._stock(experiment)
         before, last = range(known.years[0], origin), f"{known.name}-origin"
-        changes = experiment.split(known.name, before, last, range(origin, origin + 1))
+        first = self._origins(experiment)[0]
+        if self.shared_start and origin >= first:
+            changes = self._shared(experiment, first, origin, last)
+        else:
+            changes = experiment.split(known.name, before, last, range(origin, origin + 1))
         # The year of the origin is stepped after its observations, so it is a forecast too.
         changes = changes.set(stock, experiment.set_in(ahead.name, stock), phase=last)
         years = range(origin + 1, origin + 1 + self.leads)
         return (changes | _phases.ending_with(experiment, ahead, years, stock)).known_until(origin)
+
+    def _shared(self, experiment: Experiment, first: int, origin: int, last: str) -> Changes:
+        """Phases up to the first origin are the same for all origins, so they are run once."""
+        known, later = self._phases(experiment)[0], f"{self.phase}-later"
+        start, final = range(known.years[0], first), range(origin, origin + 1)
+        changes = experiment.split(known.name, start, last, final)
+        if origin > first:
+            longer = experiment.split(known.name, start, later, range(first, origin + 1))
+            changes = experiment.changed(longer).split(later, range(first, origin), last, final)
+        earlier = experiment.phases[: experiment.phases.index(known) + 1]
+        return changes | {f"phases.{one.name}.known_until": first for one in earlier}
 
     def run(self, experiment: Experiment) -> None:
         rows: list[Row] = []
         outlook: list[Row] = []
         for variant, own in self._forecasters(experiment).items():
             scored = self._origins(own)
-            for record in self._records(own, variant):
+            for record in self.records(own, variant):
                 rows += record.scored(scored, self.intervals == "calibrated")
                 outlook += record.outlook()
         if not rows:
@@ -122,7 +140,8 @@ class ForecastSkill:
         for text in self.hindsight or (general,):
             stand_in(f"Hindsight in the forecast test: {text}")
 
-    def _records(self, experiment: Experiment, variant: str) -> Iterator[TrackRecord]:
+    def records(self, experiment: Experiment, variant: str) -> Iterator[TrackRecord]:
+        """The forecasts of each quantity and area, from every origin."""
         (known, ahead), stock = self._phases(experiment), self._stock(experiment)
         observer = _phases.producer(
             experiment, known.name, Observation, self.observations, "observations"

@@ -94,18 +94,22 @@ def _replay(replay: pd.DataFrame) -> Section:
     means = _by_lead(replay, "start")
     ours = means[(means.variant == "base") & (means.quantity == replay.quantity.mode()[0])]
     then, now = (ours[ours.start == start] for start in ("of the day", "hindsight"))
+    guesses = means[(means.start == "of the day") & (means.quantity == ours.quantity.iloc[0])]
+    naive = guesses[guesses.variant.isin(BASELINES)].groupby("lead").log_error.min()
     verdict = "flatters" if then.log_error.mean() > now.log_error.mean() else "does not flatter"
     finding = (
         f"Hindsight {verdict} the forecasts. From the assessments of the day, the log error at "
         f"{_listed(then.lead, '{}')} years ahead is {_listed(then.log_error)}. From the latest "
         f"assessment it is {_listed(now.log_error)}. On the day, the error is "
-        f"{_listed(then.over_persistence)} times that of persistence, and the 90% intervals hold "
+        f"{_listed(then.over_persistence)} times that of persistence, and "
+        f"{_listed(then.log_error / then.lead.map(naive))} times that of the better of persistence "
+        f"and the past mean. The 90% intervals hold "
         f"{_listed(then.coverage, '{:.0%}')} of the outcomes."
     )
     about = (
         f"Both starts are scored on the same outcomes of {replay.area.nunique()} stocks, as the "
-        "latest assessment has them. Intervals of the day also allow for the revisions that had "
-        "been seen by then. replay.csv has each forecast."
+        "latest assessment has them. Calibrated intervals of the day also allow for the revisions "
+        "that had been seen by then. replay.csv has each forecast."
     )
     blocks: list[Block] = [
         Finding(finding, about_trust=True),

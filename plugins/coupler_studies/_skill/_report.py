@@ -18,7 +18,9 @@ from coupler.report import (
     study_sections,
 )
 from coupler_methods import BASELINES
+from coupler_studies._skill import _value_report
 from coupler_studies._skill._honesty import honesty
+from coupler_studies._skill._value import ValueTables
 from coupler_studies._skill._words import (
     MOST_PANELS,
     NAMES,
@@ -38,6 +40,7 @@ _BASELINES = {PERSISTENCE: "--", MEAN: ":"}
 
 def sections(results: Results) -> list[Section]:
     return [
+        *study_sections(results, ValueTables, lambda t: [_value_report.section(t)]),
         *study_sections(results, SkillTables, lambda t: [_hindcasts(t.skill, t.skill_series)]),
         *study_sections(
             results,
