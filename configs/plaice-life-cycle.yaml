@@ -14,7 +14,7 @@ stand_ins:
 components:
   ocean:       {use: north-sea}
   habitat:     {use: habitat-zones, grid: {width: 0.3333333333, height: 0.2222222222}}
-  larvae:      {use: slam, per_cell: 25, tracks: 150}
+  larvae:      {use: slam, per_cell: 12, tracks: 150}
   climate:     {use: climate-sampler, draw: mean}
   fishery:     {use: fixed-f}
   stock:       {use: life-cycle, crowding: zone}
@@ -24,8 +24,8 @@ components:
   performance: {use: performance, b_lim: 200000}
 
 phases:
-  drift:  {years: 1995-2004, run: [ocean, larvae]}
-  spinup: {years: 30, run: [climate, fishery, stock]}
+  drift:  {years: 2000-2004, run: [ocean, larvae]}
+  spinup: {years: 30, run: [climate, fishery, stock], set: {stock.recruitment_sigma: 0}}
   managed:
     years: 2005-2044
     members: 20

@@ -118,7 +118,9 @@ class Drifting(Larvae):
     def needs_short_steps(self) -> bool:
         """Swimming follows the hour, a search must not skip a bank, and only rk4 adapts."""
         searches = self.larval_growth is not None and self.settlement_rule == "flexible"
-        return self.larval_behaviour != "passive" or searches or self.scheme != "rk4"
+        searches |= isinstance(self.settlement_age, tuple)
+        searches |= any(stage.settles or stage.swimming for stage in self.stages.values())
+        return not self.is_passive or searches or self.scheme != "rk4"
 
     def tracks_in(self, now: Year, phase: Phase) -> int:
         return self.tracks if now.year == (self.track_year or phase.years[0]) else 0

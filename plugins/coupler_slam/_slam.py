@@ -131,7 +131,7 @@ class Slam(CheckedDrifting):
 def _warn_of_losses(counts: Array) -> None:
     if counts[Fate.STILL_ADRIFT] + counts[Fate.UNHATCHED] > _LATE_SHARE * counts.sum():
         warn(
-            f"In some years over {_LATE_SHARE:.0%} of the larvae were too small to settle by the "
+            f"In some years over {_LATE_SHARE:.0%} of the larvae were not ready to settle by the "
             "settlement_deadline, and count as lost. Check the temperature, or set a later one."
         )
     if not counts[Fate.SETTLED]:

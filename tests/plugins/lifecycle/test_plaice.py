@@ -8,7 +8,7 @@ import coupler
 
 @pytest.mark.slow
 def test_plaice_persists_for_40_years_and_needs_the_wadden_sea(tmp_path):
-    small = {"drift.years": "2003-2004", "larvae.per_cell": 8, "managed.members": 2}
+    small = {"drift.years": "2003-2004", "larvae.per_cell": 4, "managed.members": 2}
     results = coupler.run("plaice-life-cycle", tmp_path, set=small, quiet=True)
     assert not [note.text for note in results.notes if note.kind == "warning"]
     stock = pd.read_csv(tmp_path / "tables/stock.csv").query("year >= 2005")

@@ -203,6 +203,23 @@ class TestStages:
             drift(ocean(cells=5), 2, 56, days=1, **settings)
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        eggs(buoyancy=1),
+        eggs(behaviour={"day": 20, "night": 2}),
+        {"larval_swimming": {"towards": 0, "speed": 5}},
+        {"larval_stages": {"larva": {"settles": True}}},
+        {"settlement_age": [5, 9]},
+    ],
+)
+def test_what_moves_itself_or_searches_takes_short_steps(saved, settings):
+    """Steps of three hours would miss dusk, and could pass over a small nursery."""
+    points = {"file": str(saved("lon,lat\n2,56\n")), "date": "20 Feb", "days": 30}
+    assert not coupler.build(SlamPoints, **points).needs_short_steps
+    assert coupler.build(SlamPoints, **points | settings).needs_short_steps
+
+
 class TestRelease:
     def test_only_spawning_cells_release_and_only_nurseries_receive(self, ocean, banks, slam):
         habitat = banks([2, 2.1, 2.2, 2.3], [56]).replace(
