@@ -1,7 +1,7 @@
 # For another stock: coupler run assessment-to-advice --set assessment.folder=DIR
 title: From catches and surveys to reference points and catch options
 question: What catch do these catches and surveys lead to?
-headline: catch_options
+headline: catch_choices
 topic: Advice and harvest rules
 extends: stock-assessment
 stand_ins:

@@ -1,6 +1,6 @@
 title: Reference points, catch options and 20 years of the ICES advice rule for an assessed stock
 question: What catch does the ICES advice rule give for this stock, and what are the other options?
-headline: catch_options
+headline: catch_choices
 topic: Advice and harvest rules
 # For your own stock: coupler run stock-advice --set assessment.file=FILE --set assessment.stock=NAME
 stand_ins:

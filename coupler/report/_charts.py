@@ -159,7 +159,10 @@ def _axis(axis: Axis, sharing: list[Axes]) -> dict[str, object]:
     labels = {getattr(one, f"get_{axis.axis_name}label")() for one in sharing} - {""}  # type: ignore[attr-defined]
     label = axis.get_label_text() or (labels.pop() if len(labels) == 1 else "")
     places, texts = _ticks(axis)
+    # A panel that shares its names with the one beside it needs them only when it stands alone.
+    is_silent = not axis.get_tick_params().get("labelleft", True) and axis.axis_name == "y"  # type: ignore[attr-defined]
     return {
+        "shared": is_silent and not _is_numeric(axis),
         "title": words(label),
         "type": scale,
         "range": np.log10(limits) if scale == "log" else limits,

@@ -38,7 +38,7 @@ def opening(sections: Sequence[Section], results: Results) -> Opening:
     """The config may name a figure or table. Otherwise the section that says most is taken."""
     headline, variants = results._about.get("headline", ""), len(results.variants)
     trust = list(dict.fromkeys(text for one in sections for text in findings(one, True)))
-    named = {block.name: (one, block) for one in reversed(sections) for block in shown(one)}
+    named = {block.name: (one, block) for one in sections[::-1] for block in shown(one)[::-1]}
     remark = ""
     if headline and headline not in named:
         remark = f'This run has no figure "{headline}" to open with. {suggest(headline, named)}'
@@ -53,7 +53,7 @@ def opening(sections: Sequence[Section], results: Results) -> Opening:
         return Opening(None, None, [], trust, remark)
     block = block or next(iter(shown(section)), None)
     answer = findings(section, False) or findings(section)
-    trust = [text for text in trust if text not in answer]
+    trust = [text for text in trust if text not in answer] or trust
     return Opening(section, block, answer[:_MOST_SENTENCES], trust, remark)
 
 

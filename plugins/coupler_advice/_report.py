@@ -143,6 +143,7 @@ def _options(tables: OptionTables) -> Section:
     )
     basis = {"name": "Quantity", "value": "Value", "basis": "Basis"}
     blocks: list[Block] = [
+        _choices(table),
         Table("catch_options", caption, table, sheet),
         Table("catch_basis", "The assumptions behind the options.", tables.catch_basis, basis),
     ]
@@ -155,4 +156,29 @@ def _options(tables: OptionTables) -> Section:
             f"F = {first.f:.2f}. It leaves an SSB of {tonnes(first.ssb_t)} in {year + 1}{risk}."
         )
         blocks.insert(0, Finding(text))
-    return Section("Catch options", blocks, order=2)
+    doubt = (
+        "The catch options hold only if the assessment is right. They use recent weights and "
+        "selectivity, and an assumed recruitment. The section on catch options lists these."
+    )
+    return Section("Catch options", [*blocks, Finding(doubt, about_trust=True)], order=2)
+
+
+def _choices(table: pd.DataFrame) -> Figure:
+    year, rows = table.year.iloc[0], table.dropna(subset="catch_t")
+    has_risk = bool(rows.risk.notna().any())
+    figure, axes = panels(2 + has_risk, 3, 0.9 + 0.2 * len(rows), sharey=True)
+    places, colours = np.arange(len(rows)), [COLOURS[1], *[COLOURS[0]] * (len(rows) - 1)]
+    labels = {"catch_t": f"Catch in {year}", "ssb_t": f"SSB in {year + 1}"}
+    for panel, (name, label) in zip(axes, labels.items(), strict=False):
+        size, unit = mass_unit(rows[name].max())
+        panel.barh(places, rows[name] / size, color=colours)
+        panel.set_xlabel(f"{label} ({unit})")
+    if has_risk:
+        axes[2].barh(places, 100 * rows.risk, color=colours)
+        axes[2].axvline(5, color="black", linestyle=":", linewidth=1)
+        axes[2].set_xlabel("Chance below B_lim (%)")
+    axes[0].set_yticks(places, rows.basis)
+    axes[0].invert_yaxis()
+    caption = "What each option catches, and what it leaves."
+    caption += " The dotted line is the 5% that ICES accepts." * has_risk
+    return Figure("catch_choices", caption, rows[["basis", *labels, "risk"]], figure)

@@ -38,10 +38,11 @@ def verdict(found: Mapping[str, Areas]) -> str:
         )
     best = max(safe, key=catches.__getitem__)
     catch = f"{tonnes(catches[best])} a year"
+    count = len(safe) if len(safe) < len(found) else "both" if len(safe) == 2 else "all"
     if len(safe) == 1:
         return f'Of {len(found)} variants, only "{best}" keeps {what}. Its mean catch is {catch}.'
     return (
-        f'Of {len(found)} variants, {len(safe)} keep {what}. Among those, "{best}" has the largest '
+        f'Of {len(found)} variants, {count} keep {what}. Among those, "{best}" has the largest '
         f"mean catch, {catch}."
     )
 

@@ -61,7 +61,9 @@ def _blocks(checks: AssessmentChecks, name: str) -> Iterator[Block]:
         yield Finding(
             f"Mohn's rho over {numbers['peels']} peels is {rho:.2f} for SSB, "
             f"{numbers['mohns_rho_f']:.2f} for F and {numbers['mohns_rho_recruits']:.2f} for "
-            f"recruits.{verdict * (not _STRONG_RHO[0] <= rho <= _STRONG_RHO[1])}"
+            f"recruits.{verdict * (not _STRONG_RHO[0] <= rho <= _STRONG_RHO[1])} It measures "
+            "how much the estimates of a year changed when later data came.",
+            about_trust=True,
         )
         caption = (
             "Fits without the last years of each fleet, against the full fit and its interval."

@@ -24,13 +24,14 @@ function hoverText(panel, trace) {
   });
 }
 
-function axisLayout({title, whole, ...axis}, ticks) {
+function axisLayout({title, whole, shared, ...axis}, ticks, isBeside) {
   const [low, high] = [...axis.range].sort((a, b) => a - b);
   const isLinear = axis.type === "linear" && !axis.tickvals;
   return {
     ...axis, title: {text: title, standoff: 6, font: {size: 12}}, automargin: true, fixedrange: true,
     showgrid: false, zeroline: false, showline: true, ticks: "outside", ticklen: 3, nticks: ticks,
     exponentformat: "power", ...(isLinear && high < 1e6 && high > 10 ? {exponentformat: "none"} : {}),
+    showticklabels: !(shared && isBeside),
     ...(isLinear && whole && high - low < 6 ? {dtick: 1} : {}),
   };
 }
@@ -63,6 +64,12 @@ function showChart(home, chart) {
   const grid = element(home, "div", {className: "panels"});
   grid.style.setProperty("--columns", chart.columns);
   const plots = chart.panels.map(() => element(grid, "div"));
+  // Names along the side take their room from the first panel, so it is made wider.
+  if (plots.length === chart.columns && chart.panels.at(-1).y.shared && grid.clientWidth > 600) {
+    const names = Math.max(...chart.panels[0].y.ticktext.map(text => text.length)) * 7;
+    const width = (grid.clientWidth - names) / plots.length;
+    grid.style.gridTemplateColumns = plots.map((_, i) => `minmax(0, ${width + (i ? 0 : names)}fr)`).join(" ");
+  }
   const hidden = new Set(), boxes = new Map();
   const isShown = name => !hidden.has(name) && !(boxes.has(name) && hiddenVariants.has(name));
 
@@ -73,13 +80,14 @@ function showChart(home, chart) {
         ...trace, visible: isShown(trace.group ?? trace.name),
         ...(trace.shows ? {text: hoverText(panel, trace), hoverinfo: "text"} : {hoverinfo: "skip"}),
       }));
+      const isBeside = plots[i].offsetLeft > plots[0].offsetLeft;
       const height = Math.round(panel.height) + (panel.title ? 78 : 58);
       plots[i].style.height = `${height}px`;
       Plotly.react(plots[i], traces, {
         height, font: FONT, showlegend: false, hovermode: "closest", dragmode: false,
         margin: {l: 10, r: 10, t: panel.title ? 28 : 8, b: 10}, annotations: panel.annotations,
         title: {text: panel.title, x: 0.02, xanchor: "left", font: {size: 13}},
-        xaxis: axisLayout(panel.x, 6), yaxis: axisLayout(panel.y, 7), hoverlabel: {bgcolor: "white"},
+        xaxis: axisLayout(panel.x, 6), yaxis: axisLayout(panel.y, 7, isBeside), hoverlabel: {bgcolor: "white"},
       }, OPTIONS);
     });
   }

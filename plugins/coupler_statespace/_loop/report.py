@@ -124,7 +124,7 @@ def _findings(table: pd.DataFrame) -> Iterator[Finding]:
                 f" Their last SSB had a median error of {row.ssb_bias:+.1%}, and its 90% interval "
                 f"held the truth {row.ssb_intervals_held:.0%} of the time."
             )
-        yield Finding(text)
+        yield Finding(text, about_trust=True)
     kinds = dict(iter(table.dropna(axis=1).groupby("assessment")))
     if len(kinds) == 2 and {"catch_change", "ssb_autocorrelation"} <= set(kinds["shortcut"]):
         full, short = kinds["state-space"].iloc[0], kinds["shortcut"].iloc[0]
