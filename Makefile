@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint manual wheel-check lowest-check platform-check
+.PHONY: demo test lint manual gallery wheel-check lowest-check platform-check
 
 demo: .venv/installed-base
 	$(BIN)/coupler run sandeel --out runs/demo --overwrite
@@ -19,6 +19,10 @@ lint: .venv/installed-dev
 
 manual: .venv/installed-dev
 	$(BIN)/mkdocs build --strict
+
+# Runs every shipped config in full, which takes about an hour.
+gallery: .venv/installed-dev
+	$(BIN)/python scripts/draw_gallery.py
 
 # A wheel, installed with its own dependencies alone, must run outside the checkout.
 wheel-check: | $(BIN)/pip

@@ -7,6 +7,7 @@ validation: {omitted_files: warn, anchors: warn}
 nav:
   - index.md
   - tutorial.md
+  - gallery.md
   - Using it: [configs.md, results.md, limits.md, upgrading.md]
   - How to:
       - how-to/ocean.md

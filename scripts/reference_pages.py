@@ -1,10 +1,12 @@
-"""An mkdocs hook that writes the reference pages from the code."""
+"""An mkdocs hook that writes the gallery and the reference pages from the code."""
 
 from __future__ import annotations
 
 import importlib
 import inspect
+import json
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import click
@@ -16,6 +18,7 @@ from coupler._config.settings import ComponentSettings, RunSettings
 from coupler._plugins.hooks import Hooks
 from coupler._plugins.registry import Registry
 from coupler._reference import describing
+from coupler._reference.listing import by_topic
 from coupler_interfaces import Year
 
 
@@ -112,6 +115,22 @@ def _configs(registry: Registry) -> Iterator[str]:
         yield from _table("Name | What it is", rows)
 
 
+def _gallery(registry: Registry, pictures: Path) -> Iterator[str]:
+    captions = json.loads((pictures / "captions.json").read_text("utf-8"))
+    yield "# Gallery\n\nThese configs come with coupler, and each runs by its name. Each picture is"
+    yield "from the report of that run. The runs demonstrate the methods. They are not advice."
+    for topic, kinds in by_topic(registry).items():
+        yield f"\n## {topic}" * ("configs" in kinds)
+        for name, title in kinds.get("configs", {}).items():
+            yield f"\n### {name}\n\n{title}.\n\n```text\ncoupler run {name}\n```"
+            if name not in captions:
+                yield "\nThis config needs files or an account of your own, so it has no picture."
+                continue
+            yield f"\n![{title}](gallery/{name}.png)\n\n{captions[name]['caption']}"
+            if not_real := captions[name]["not_real"]:
+                yield f"\n**What is not real.** {' '.join(not_real)}"
+
+
 def _commands(command: click.Command, name: str) -> Iterator[str]:
     if isinstance(command, click.Group):
         for word, inner in command.commands.items():
@@ -135,3 +154,5 @@ def on_files(files: Any, config: Any) -> None:
     }
     for name, lines in pages.items():
         files.append(File.generated(config, f"reference/{name}.md", content="\n".join(lines)))
+    gallery = "\n".join(_gallery(registry, Path(config.docs_dir, "gallery")))
+    files.append(File.generated(config, "gallery.md", content=gallery))
