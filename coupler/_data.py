@@ -90,6 +90,7 @@ def fetch(file: DataFile) -> Path:
         why = "its checksum differs" if isinstance(error, ValueError) else type(error).__name__
         raise InputError(
             f"the example data {file.name} could not be downloaded from {file.url} ({why}).",
-            'Try "coupler data fetch" when online, or set COUPLER_DATA to a folder that holds it.',
+            'Try "coupler data fetch" when you are online, or set COUPLER_DATA to a folder that '
+            "holds it.",
         ) from error
     return file.path

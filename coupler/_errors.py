@@ -59,8 +59,8 @@ def out_of_memory(error: MemoryError) -> RunError:
     """NumPy says how much it asked for, and Python itself says nothing."""
     return RunError(
         f"the machine ran out of memory{f' ({error})' if str(error) else ''}.",
-        "Use fewer members, years or workers, record less, or take a machine with more memory. "
-        "With an unchanged config, a run goes on with --resume.",
+        "Use fewer members, years or workers, record less, or use a machine with more memory. If "
+        "you do not change the config, you can continue the run with --resume.",
     )
 
 

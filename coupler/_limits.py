@@ -39,8 +39,10 @@ class Limit:
         if amount > self.value:
             raise InputError(
                 f"{subject} is past the limit of {self.value:,.10g} {self.unit}.",
-                f"{remedy} If this is meant, raise the limit with the environment variable "
-                f"{self.variable}.".strip(),
+                (
+                    f"{remedy} To allow it, raise the limit with the environment variable "
+                    f"{self.variable}."
+                ).strip(),
                 place=place,
             )
 

@@ -40,12 +40,14 @@ def _classes(title: str, classes: Mapping[str, type]) -> Iterator[str]:
     for name, cls in sorted(classes.items()):
         yield f"\n## {name}\n\n{inspect.getdoc(cls)}"
         if hasattr(cls, "step"):
-            yield "\n" + " ".join(describing.port_lines(signature_of(cls)))
+            yield f"\n{describing.timing(cls)}"
+            for heading, ports in describing.port_rows(cls).items():
+                yield from _table(f"{heading} | Kind of data", ((f"`{k}`", v) for k, v in ports))
         yield from _parameters(cls)
 
 
 def _contracts(registry: Registry) -> Iterator[str]:
-    yield "# Contracts\n\nThe messages between components, and the variables in their files."
+    yield "# Contracts\n\nA contract is one kind of data that components exchange."
     for name, cls in describing.contracts(registry).items():
         yield f"\n## {name}\n\n{inspect.getdoc(cls)}"
         yield from _table(
@@ -67,7 +69,7 @@ def _contracts(registry: Registry) -> Iterator[str]:
 
 def _outputs(registry: Registry) -> Iterator[str]:
     yield "# Outputs"
-    yield "\nA recorded port is `PHASE/COMPONENT.PORT.nc` in the [run folder](../results.md)."
+    yield "\nA recorded output is `PHASE/COMPONENT.OUTPUT.nc` in the [run folder](../results.md)."
     rows = []
     for name, cls in sorted(registry.components.items()):
         signature = signature_of(cls)
@@ -79,7 +81,7 @@ def _outputs(registry: Registry) -> Iterator[str]:
                 rows.append(
                     (f"`{name}`", f"`{port.name}`", link, "yes" if recorded else "on request")
                 )
-    yield from _table("Component | Port | Variables | Recorded", rows)
+    yield from _table("Component | Output | Variables | Recorded", rows)
 
 
 def _python() -> Iterator[str]:

@@ -19,7 +19,7 @@ def _explained(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return str(out_of_memory(error))
-    return f"{type(error).__name__}: {error}\n  Once that is mended, a run goes on with --resume."
+    return f"{type(error).__name__}: {error}\n  Fix that, and then continue the run with --resume."
 
 
 def _allow_any_letter() -> None:

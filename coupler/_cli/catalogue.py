@@ -29,7 +29,11 @@ def list_(topic: str) -> None:
 @click.command()
 @click.argument("name")
 def describe(name: str) -> None:
-    """Show the parameters and ports of NAME, or a config, contract, species or its file."""
+    """Explain NAME, with its settings, inputs and outputs.
+
+    NAME is a component, a study, a config, a species, a species file or a contract. A contract is
+    a kind of data that components exchange, such as Fishing.
+    """
     click.echo(describing.description(Registry(), name))
 
 
@@ -43,10 +47,12 @@ def _point(context: click.Context, option: click.Parameter, text: str | None) ->
 
 @click.command()
 @click.argument("files", nargs=-1, required=True)
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@click.option("--at", callback=_point, metavar="LON,LAT,DEPTH", help="Sample an ocean here.")
+@click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object.")
+@click.option(
+    "--at", callback=_point, metavar="LON,LAT,DEPTH", help="Show the ocean's values at this point."
+)
 def inspect(files: tuple[str, ...], as_json: bool, at: tuple[float, float, float] | None) -> None:
-    """Show how data FILES are understood."""
+    """Show how coupler understands the data in FILES."""
     paths: list[Path] = [path for pattern in files for path in find_files(pattern)]
     readers = Registry().readers
     in_order = sorted(readers, key=lambda name: getattr(readers[name], "is_fallback", False))
@@ -67,7 +73,7 @@ def inspect(files: tuple[str, ...], as_json: bool, at: tuple[float, float, float
 
 @click.command()
 def schema() -> None:
-    """Print a JSON Schema of configs, for editors."""
+    """Print a JSON Schema, with which an editor can suggest and check the keys of a config."""
     click.echo(json.dumps(config_schema(Registry()), indent=1))
 
 

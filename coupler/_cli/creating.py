@@ -36,7 +36,7 @@ def _claim_yaml(name: str) -> Path:
 @new.command()
 @click.argument("name")
 def config(name: str) -> None:
-    """Write NAME.yaml, which runs as it stands."""
+    """Write the config NAME.yaml, which is ready to run."""
     path = _claim_yaml(name)
     text = (_TEMPLATES / "config.yaml").read_text("utf-8").replace("NAME.yaml", path.name)
     path.write_text(text.replace("title: NAME", "title: My forecast"), "utf-8")
@@ -47,7 +47,7 @@ def config(name: str) -> None:
 @click.argument("name")
 @click.option("--like", default=_EXAMPLE, show_default=True, help="The species to start from.")
 def species(name: str, like: str) -> None:
-    """Write NAME.yaml, with every trait explained."""
+    """Write the species NAME.yaml, with a comment that explains each value."""
     text = trait_sheet(like, Registry())
     path = _claim_yaml(name)
     path.write_text(text, "utf-8")
@@ -61,7 +61,7 @@ def plugin(name: str) -> None:
     name = name.removeprefix("coupler-")
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name):
         remedy = "Use small letters, digits and hyphens, such as blue-whiting."
-        raise InputError(f'"{name}" cannot name a package.', remedy)
+        raise InputError(f'"{name}" cannot be the name of a package.', remedy)
     package, registry = f"coupler_{name.replace('-', '_')}", Registry()
     if name in registry.species or name in registry.configs or importlib.util.find_spec(package):
         raise InputError(f'something called "{name}" is already installed.', "Choose another name.")

@@ -13,7 +13,8 @@ _plugin_option = click.option(
     "plugins",
     multiple=True,
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="A plugin file with report sections. Those that a run's config names are not run unasked.",
+    help="A plugin file that adds sections to the report. The plugin files in the run's config "
+    "are loaded only if you name them here.",
 )
 
 

@@ -40,20 +40,24 @@ def _parsed(changes: tuple[str, ...]) -> Block:
 @click.option("--out", type=Path, metavar="DIR", help="The run folder.  [default: runs/NAME]")
 @_set_option
 @click.option("--overwrite", is_flag=True, help="Replace the run that is in the folder.")
-@click.option("--resume", is_flag=True, help="Go on with the run that is in the folder.")
-@click.option("--cache/--no-cache", default=True, help="Reuse and keep finished phases.")
+@click.option("--resume", is_flag=True, help="Continue the stopped run that is in the folder.")
+@click.option(
+    "--cache/--no-cache",
+    default=True,
+    help="Whether to reuse the finished phases of other runs, and to keep those of this run.",
+)
 @click.option(
     "--only",
     multiple=True,
     metavar="NAMES",
-    help="Run just these phases or components; links to the others go through files.",
+    help="Run only these phases or components. They exchange data with the others through files.",
 )
-@click.option("--workers", type=int, metavar="N", help="Share the work between N processes.")
-@click.option("--scheduler", metavar="ADDRESS", help="Share the work over a Dask cluster.")
+@click.option("--workers", type=int, metavar="N", help="Divide the work among N processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Send the work to a Dask cluster.")
 def run(
     config: str, out: Path | None, changes: tuple[str, ...], only: tuple[str, ...], **flags: Any
 ) -> None:
-    """Run CONFIG, a YAML file or a name from "coupler list"."""
+    """Run CONFIG, which is a YAML file or the name of a config in "coupler list"."""
     names = [name.strip() for listed in only for name in listed.split(",")]
     out = out or Path("runs", "-".join([Path(config).stem, *names]))
     api.run(config, out, set=_parsed(changes), only=names, **flags)

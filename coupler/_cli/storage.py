@@ -20,7 +20,7 @@ def data() -> None:
 
 @data.command("list")
 def list_data() -> None:
-    """Show each file, whether it is here, and who made it."""
+    """Show each file, whether it has been downloaded, and who made it."""
     width = max(len(file.name) for file in _data.catalogue())
     for file in _data.catalogue():
         state = "here" if file.path.is_file() else "absent"
@@ -31,7 +31,7 @@ def list_data() -> None:
 @data.command()
 @click.argument("names", nargs=-1)
 def fetch(names: tuple[str, ...]) -> None:
-    """Download the files, folders or patterns in NAMES, or all of them."""
+    """Download the files, folders or patterns in NAMES. Without NAMES, download everything."""
     files = [file for name in names for file in _data.matching(name)] or _data.catalogue()
     with showing_progress(True):
         for file in files:
@@ -60,7 +60,7 @@ def list_cache() -> None:
 
 @cache.command()
 def clear() -> None:
-    """Remove every cached phase, and what plugins keep. Run folders and example data stay."""
+    """Remove all cached phases and the files that plugins cache. Runs and example data stay."""
     removed = phases.clear()
     click.echo(f"Removed {len(removed)} phases, {sum(e.size for e in removed) / 1e6:.1f} MB.")
 

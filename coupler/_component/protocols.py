@@ -148,7 +148,7 @@ def refuse_near_misses(cls: type, known: Sequence[str]) -> None:
         if near and not name.startswith("_") and not is_setting and name not in _names_used(cls):
             raise InputError(
                 f'{owner} has "{name}", which coupler would ignore.',
-                f'Did you mean "{near[0]}"? If not, give it a name that is less like that one.',
+                f'Did you mean "{near[0]}"? If not, give it a name that is less similar.',
             )
     for name in _SWITCHES:
         value = inspect.getattr_static(cls, name, False)

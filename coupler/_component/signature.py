@@ -178,7 +178,11 @@ def _outputs(cls: type, hint: object) -> tuple[Output, ...]:
         contract = _contract(cls, "its result", inner)
         outputs.append(Output(name or port_name(contract), contract, optional, NEXT in marks))
     if len({output.name for output in outputs}) < len(outputs):
-        raise _fault(cls, "gives one contract twice", "Return a NamedTuple, which names each port.")
+        raise _fault(
+            cls,
+            "has two outputs of the same contract",
+            "Return a NamedTuple, so that each output has its own name.",
+        )
     return tuple(outputs)
 
 

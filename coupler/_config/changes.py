@@ -35,7 +35,7 @@ def full_path(config: Block, key: str, place: Place, value: object = None) -> li
             homes = ["components"]
         if not homes:
             known = [*settable(RunSettings), *(name for s in sections for name in config[s])]
-            cause = f'"{path[0]}" in "{key}" is no setting, component, phase or study.'
+            cause = f'"{path[0]}" in "{key}" is not a setting, a component, a phase or a study.'
             raise InputError(cause, suggest(path[0], known), place=place)
         path = [homes[0], *path]
     # Keys in these three places are dotted themselves.
@@ -52,7 +52,7 @@ def _set(block: object, path: list[str], value: object, place: Place, depth: int
     if len(path) > 1:
         if (key, depth, old) == ("species", 2, None) and path[1] != "use":
             cause = f'the component has no species of its own in which to set "{path[1]}".'
-            remedy = 'Leave out ".species" to change the trait for this component alone.'
+            remedy = 'Leave out ".species" to change the value for this component only.'
             raise InputError(cause, remedy, place=place)
         if key == "species" and isinstance(old, str):
             old = _set(None, ["use"], old, result.place_of(key), depth + 1)

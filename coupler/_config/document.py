@@ -113,11 +113,15 @@ def _locate(name: str, registry: Registry, place: Place | None) -> Path:
 
 def _read(path: Path, registry: Registry, children: tuple[Path, ...]) -> Block:
     if path.resolve() in children:
-        raise InputError("the config extends itself.", 'Remove an "extends".', place=path.name)
+        raise InputError(
+            "the config extends itself, directly or through another config.",
+            'Remove an "extends".',
+            place=path.name,
+        )
     tree = read_file(path)
     if not isinstance(tree, Block):
         remedy = 'Start from "coupler new config NAME".'
-        raise InputError("a config is a mapping of keys to values.", remedy, place=path.name)
+        raise InputError("a config must be a mapping of keys to values.", remedy, place=path.name)
     return _extended(tree, registry, (*children, path.resolve()))
 
 

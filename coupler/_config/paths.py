@@ -38,8 +38,13 @@ def find_files(written: str) -> list[Path]:
         return [Path(os.path.abspath(folder / name)) for name in found]
     start = f"Relative paths start from {folder}."
     if os.name != "nt" and re.match(r"[A-Za-z]:[/\\]|\\\\", written):
-        remedy = "Give the path on this machine. One relative to the config works on any."
-        raise InputError(f"{written} is a path on Windows, and this is another system.", remedy)
+        remedy = (
+            "Give the path on this machine. A path that is relative to the config works on every "
+            "system."
+        )
+        raise InputError(
+            f"{written} is a Windows path, but this machine does not run Windows.", remedy
+        )
     if os.path.isdir(path.parent) and os.access(path.parent, os.R_OK):
         near = suggest(path.name, os.listdir(path.parent))
         start = near if near.startswith("Did") else start

@@ -88,26 +88,37 @@ class YearsOf:
 class InputSettings:
     """Where one input of a component comes from, and how it is read."""
 
-    source: str | None = parameter(None, "The component that gives it, or component.port")
-    lag: int | None = parameter(None, "Periods by which it is late", range=(0, 1000))
-    reduce: Reduction | None = parameter(None, "How a change of period is bridged")
-    link: Mode | None = parameter(None, "Whether it passes in memory or through NetCDF files")
+    source: str | None = parameter(
+        None, "The component from which the input comes, or component.output"
+    )
+    lag: int | None = parameter(
+        None, "The number of periods by which the input is read late", range=(0, 1000)
+    )
+    reduce: Reduction | None = parameter(
+        None, "How to convert the input, if its source has shorter or longer periods"
+    )
+    link: Mode | None = parameter(
+        None, "Whether the input passes in memory or through NetCDF files"
+    )
 
 
 @attrs.frozen
 class ComponentSettings:
     """The keys that every component has beside its own parameters."""
 
-    use: str = parameter(help="The kind of component, from coupler list")
+    use: str = parameter(help='The kind of component, as "coupler list" names it')
     inputs: dict[str, InputSettings | str] = parameter(
-        _empty(), "Sources of inputs that do not wire themselves, or none to leave one empty"
+        _empty(),
+        "The source of each input that coupler cannot connect by itself. Write none to leave an "
+        "optional input empty",
     )
     record: bool | tuple[str, ...] | None = parameter(
         None,
-        "Whether its messages are kept, or which ports or contracts; by default the yearly ones",
+        "Whether its outputs are kept, or a list of the outputs or contracts to keep. By "
+        "default, the yearly outputs are kept",
     )
     season: Season | None = parameter(None, "The part of the year in which it runs or reads")
-    species: Any = parameter(None, "A species other than the config's")
+    species: Any = parameter(None, "A species to use in place of the config's species")
 
 
 @attrs.frozen
@@ -115,13 +126,16 @@ class PhaseSettings:
     """One stretch of a run."""
 
     years: Years | YearsOf = parameter(
-        help='The first and last year, such as 1990-2004, a count, or "of" and a component'
+        help='The first and last year, such as 1990-2004, or a number of years. Write "of NAME" '
+        "for the years that the data of a component cover"
     )
     run: tuple[str, ...] = parameter(help="The components that run, in any order")
     members: int | None = parameter(None, "Ensemble members", range=(1, None))
-    set: dict[str, Any] = parameter(_empty(), "Settings of components in this phase alone")
+    set: dict[str, Any] = parameter(
+        _empty(), "Settings of components that apply in this phase only"
+    )
     known_until: int | None = parameter(
-        None, "Last year that this phase may read of earlier ones, if before the config's"
+        None, "The last year of earlier phases that this phase may read, if before the config's"
     )
 
 
@@ -129,7 +143,9 @@ class PhaseSettings:
 class ExchangeSettings:
     """Where offline links keep their files."""
 
-    folder: str | None = parameter(None, "Folder of the files; by default in the run folder")
+    folder: str | None = parameter(
+        None, "The folder for the files. By default it is in the run folder"
+    )
     timeout: float = parameter(600.0, "How long to wait for a file", units="s", range=(0, None))
 
 
@@ -144,35 +160,45 @@ class RunSettings:
     )
     topic: str = parameter("", 'The heading under which "coupler list" shows this config')
     extends: str | None = parameter(None, "A config to start from: a path or a shipped name")
-    plugins: tuple[Path, ...] = parameter((), "Python files to load as plugins; they are run")
+    plugins: tuple[Path, ...] = parameter((), "Python files to load as plugins. Their code is run")
     stand_ins: tuple[str, ...] = parameter(
-        (), "Sentences for the report on inputs that are not real"
+        (), "Sentences that tell the reader of the report which inputs are not real"
     )
-    seed: int = parameter(1, "Seed of every random stream", range=(0, None))
-    species: Any = parameter(None, "A species by name, a YAML file, or {use: name, trait: value}")
-    members: int = parameter(1, "Ensemble members, where a phase does not say", range=(1, None))
+    seed: int = parameter(1, "The seed of all random numbers", range=(0, None))
+    species: Any = parameter(
+        None,
+        "The name of a species, its YAML file, or a species with changes, as in "
+        "{use: sandeel, hatch_date: 5 Mar}",
+    )
+    members: int = parameter(
+        1, "The number of ensemble members, for phases that do not set their own", range=(1, None)
+    )
     failed_members: Literal["stop", "drop"] = parameter(
         "stop", "Whether a member that fails stops the run, or is left out and counted"
     )
-    start: int = parameter(2001, "First year, if no phase is dated", range=(FIRST_YEAR, LAST_YEAR))
+    start: int = parameter(
+        2001, "The first year, if no phase has dates", range=(FIRST_YEAR, LAST_YEAR)
+    )
     known_until: int | None = parameter(
-        None, "Last year that a phase may read of earlier phases, to test a forecast"
+        None, "The last year of earlier phases that a phase may read. Use it to test a forecast"
     )
     links: Mode = parameter("online", "Whether links pass in memory or through NetCDF files")
     exchange: ExchangeSettings = parameter(ExchangeSettings(), "Where offline links keep files")
     checkpoint_every: float = parameter(
         5.0,
-        "Least time between checkpoints, which fall at the end of a year",
+        "The shortest time between two checkpoints. They are written at the end of a model year",
         units="s",
         range=(0, None),
     )
-    components: dict[str, Any] = parameter(_empty(), "Components by a name of your choice")
-    years: Years | None = parameter(None, "For a run without phases: its years")
+    components: dict[str, Any] = parameter(
+        _empty(), "The components, each under a name of your choice"
+    )
+    years: Years | None = parameter(None, "The years of a run that has no phases")
     phases: dict[str, PhaseSettings | None] = parameter(_empty(), "Phases, in the order they run")
     variants: dict[str, dict[str, Any] | None] = parameter(
-        _empty(), "Runs to compare, each as the settings that it changes"
+        _empty(), "The runs to compare. Each lists the settings that it changes"
     )
     sweep: dict[str, tuple[Any, ...]] = parameter(
-        _empty(), "Lists of values by setting; every combination is a variant"
+        _empty(), "A list of values for each setting. Every combination becomes a variant"
     )
     studies: dict[str, Any] = parameter(_empty(), "Studies that follow the run, by name")

@@ -150,7 +150,9 @@ class _Components:
             place = changes.place_of(key)
             if full_path(self.tree, key, place, value)[0] not in ("components", "species"):
                 cause = f'a phase cannot set "{key}".'
-                raise InputError(cause, "It sets only components and the species.", place=place)
+                raise InputError(
+                    cause, "A phase can change only components and the species.", place=place
+                )
         return _Components(changed(self.tree, changes), self.registry)
 
     def kind(self, name: str) -> type:
@@ -196,7 +198,9 @@ def _phases(
     if settings.years:
         remedy = "Give the years in each phase."
         raise InputError(
-            '"years" is for runs without phases.', remedy, place=tree.place_of("years")
+            '"years" at the top of a config is only for runs without phases.',
+            remedy,
+            place=tree.place_of("years"),
         )
     check_distinct(phases, "phase", tree.place_of("phases"))
     for name, phase in phases.items():

@@ -85,5 +85,5 @@ def _check_known(own: Block, inherited: Iterable[str], registry: Registry) -> No
     known = {*inherited, *(name for cls in users for name in trait_names(cls))}
     for name in own:
         if name not in known:
-            cause = f'species: no component uses a trait "{name}".'
+            cause = f'species: no component uses a value called "{name}".'
             raise InputError(cause, suggest(name, known), place=own.place_of(name))

@@ -181,11 +181,11 @@ def _missing(fields: list[attrs.Attribute[object]]) -> InputError:
     are_traits = all(declaration(field).is_trait for field in fields)
     if len(fields) == 1:
         ((name, help),) = helps.items()
-        how = "Name a species that has this trait, or set it" if are_traits else "Set it"
+        how = "Name a species that has this value, or set it" if are_traits else "Set it"
         return InputError(
             "this setting is missing.", f"{how}." + f" {help}." * bool(help), parameter=name
         )
-    how = "Name a species that has these traits, or set them" if are_traits else "Set them"
+    how = "Name a species that has these values, or set them" if are_traits else "Set them"
     listed = "".join(f"\n    {name}: {help}" for name, help in helps.items())
     return InputError(f"{len(fields)} settings are missing.", f"{how}:{listed}")
 

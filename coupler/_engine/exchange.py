@@ -78,7 +78,9 @@ class Exchange:
             message = self.wiring.contracts[port].from_netcdf(path)
             message.validate()
         except (OSError, ContractError) as error:
-            raise RunError(f"{path} is damaged: {error}.", "Run its producer again.") from None
+            raise RunError(
+                f"{path} is damaged: {error}.", "Run the component that writes this file again."
+            ) from None
         return message
 
     def _wait_for(self, path: Path, port: Port) -> None:
@@ -89,7 +91,10 @@ class Exchange:
             if waited >= timeout:
                 remedy = f'Run "{port.component}" with --only, or raise exchange.timeout.'
                 if any(found != path.parent for found in path.parent.parent.glob(f"{port}-*")):
-                    remedy += " Files from other settings, inputs or code are there, and not used."
+                    remedy += (
+                        " The folder has files that were made with other settings, inputs or "
+                        "code. They are not used."
+                    )
                 raise RunError(f"{path} did not come within {timeout:g} s.", remedy)
             if waited > _NOTICE_AFTER_SECONDS and not told:
                 told = True

@@ -193,7 +193,7 @@ class ComponentRunner:
         messages = result if isinstance(result, tuple) else (result,) if outputs else ()
         if len(messages) != len(outputs):
             cause = f"gave {len(messages)} results, and its annotation promises {len(outputs)}"
-            raise self._failure(f"{cause},", now, "Mend the component's return annotation.")
+            raise self._failure(f"{cause},", now, "Correct the component's return annotation.")
         if self._around.failed is not None and now is not None:
             messages = tuple(self._mended(one, now, self._around.failed) for one in messages)
         for message, output in zip(messages, outputs, strict=False):
@@ -201,8 +201,8 @@ class ComponentRunner:
                 try:
                     message.validate(self._members)
                 except ContractError as error:
-                    cause = f'gave a bad {type(message).__name__} on port "{output.name}"'
-                    remedy = f'Check the settings of "{self.node.name}" and what it was given.'
+                    cause = f'gave a bad {type(message).__name__} as its output "{output.name}"'
+                    remedy = f'Check the settings of "{self.node.name}" and its inputs.'
                     if self._members > 1 and self._around.failed is None:
                         remedy += (
                             ' To go on without the members that fail, set "failed_members: drop".'
@@ -210,7 +210,7 @@ class ComponentRunner:
                     raise self._failure(cause, now, remedy, f": {error}") from None
             elif message is not None or not output.optional:
                 cause = f"gave {type(message).__name__} in place of {output.contract.__name__}"
-                raise self._failure(cause, now, "Mend the component's step.")
+                raise self._failure(cause, now, "Correct the component's step method.")
         return messages
 
     def _mended(self, message: object, now: Period, failed: dict[int, str]) -> object:
@@ -246,7 +246,9 @@ class ComponentRunner:
             return self._failure("failed", now, error.remedy, f": {error.cause.rstrip('.')}")
         if isinstance(error, ContractError):
             sources = ", ".join(self._inputs) or "none"
-            remedy = f'See with "coupler check" that its inputs ({sources}) have the right sources.'
+            remedy = (
+                f'Use "coupler check" to see whether its inputs ({sources}) have the right sources.'
+            )
             return self._failure("failed", now, remedy, f": {error}")
         remedy = "Set COUPLER_TRACEBACK=1 to see where."
         return self._failure("failed", now, remedy, f": {type(error).__name__}: {error}")

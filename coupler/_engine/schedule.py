@@ -240,7 +240,11 @@ class Schedule:
             start = f'{wire.consumer} reads "{wire.source}" in {now}'
             if not periods and not wire.input.optional and wire.input.mode == "one":
                 remedy = f'Give "{wire.consumer.name}" a season within {wire.producer.season}.'
-                raise InputError(f"{start}, out of its season.", remedy, place=wire.consumer.place)
+                raise InputError(
+                    f"{start}, which is outside the season of that source.",
+                    remedy,
+                    place=wire.consumer.place,
+                )
             for period in periods:
                 if self.is_past(wire, period):
                     self._check_past(wire, period, past.get(period), start)
@@ -253,8 +257,11 @@ class Schedule:
         place, producer = wire.consumer.place, wire.producer.name
         if phase is not None:
             if phase.phase.members not in (1, self.wiring.phase.members):
-                cause = f'{start}, from phase "{phase.phase.name}", which has other members.'
-                raise InputError(cause, "Give both phases the same number.", place=place)
+                cause = (
+                    f'{start}, from phase "{phase.phase.name}", which has a different number of '
+                    "members."
+                )
+                raise InputError(cause, "Give both phases the same number of members.", place=place)
             return
         if any(
             wire.source in w.contracts and period.year in w.phase.years for w in self.wiring.before

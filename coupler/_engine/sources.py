@@ -199,10 +199,10 @@ class Sources:
             cause = f'{start}, which no phase before "{self.setup.phase.name}" recorded.'
             remedy = "Run it in this phase, or run and record it in an earlier one."
         else:
-            amount = "several ports of" if fitting else "no"
+            amount = "several outputs of the kind" if fitting else "no"
             cause = f"{start}, which gives {amount} {taken.contract.__name__}."
             listed = ", ".join(f"{port} ({offered[port].__name__})" for port in ports)
-            remedy = f"Its ports are: {listed or 'none'}."
+            remedy = f"Its outputs are: {listed or 'none'}."
         raise InputError(cause, remedy, place=node.place_of("inputs"))
 
     def _nothing_gives(self, node: Node, taken: Input) -> InputError:

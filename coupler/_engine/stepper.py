@@ -356,6 +356,6 @@ def _present(message: Contract | None, wire: Wire, period: Period) -> Contract:
     if message is None:
         raise InputError(
             f'"{wire.source}" gave nothing for {period}.',
-            f'Have "{wire.producer.name}" cover that time, or shorten the phase.',
+            f'Make sure that "{wire.producer.name}" covers that time, or shorten the phase.',
         )
     return message

@@ -26,7 +26,9 @@ def with_varied_inputs(nodes: Mapping[str, Node]) -> dict[str, Node]:
             try:
                 if name not in nodes or nodes[name].period is None:
                     timed = [other for other, node in nodes.items() if node.period]
-                    raise InputError(f'"{name}" does not step in this phase.', suggest(name, timed))
+                    raise InputError(
+                        f'"{name}" does not run in each period of this phase.', suggest(name, timed)
+                    )
                 _check_can_vary(nodes[name], path)
             except InputError as error:
                 cause = f'{producer} cannot vary "{key}": {error.cause}'
@@ -40,7 +42,10 @@ def with_varied_inputs(nodes: Mapping[str, Node]) -> dict[str, Node]:
 
 def _check_can_vary(node: Node, path: Sequence[str]) -> None:
     if not (node.abilities.independent_members or node.abilities.array_parameters):
-        raise InputError("that component cannot step one member at a time.", "Vary another.")
+        raise InputError(
+            "that component cannot use a different value for each member.",
+            "Vary a setting of another component.",
+        )
     _replaced(node.instance, path, None, Parameter())
 
 

@@ -120,13 +120,15 @@ class Wiring:
             raise InputError(
                 f"{start}, but one ends in {theirs.years[-1]} and the other starts in "
                 f"{ours.years[0]}.",
-                "Make the years follow on, or give one of the phases as a count of years.",
+                "Let the second phase start in the year after the first ends, or give one of "
+                "them a number of years in place of dates.",
                 place=node.place,
             )
         if theirs.members not in (1, ours.members):
             raise InputError(
                 f"{start}, but one has {theirs.members} members and the other {ours.members}.",
-                "Give both the same number, or the earlier phase one member.",
+                "Give both phases the same number of members, or give the earlier phase one "
+                "member.",
                 place=node.place,
             )
         return earlier
@@ -183,15 +185,20 @@ def _check_periods(wire: Wire, theirs: type[Period]) -> None:
     methods = node.signature.arguments
     early = [m for m, roles in methods.items() if m != "step" and roles.get(name) == "input"]
     if node.period is None or early:
-        cause = f"{start}, before time starts."
-        raise InputError(cause, "Give it a source that has no period.", place=node.place)
+        cause = f"{start}, but it needs that input before the first period."
+        raise InputError(
+            cause, "Give it a source that does not change with time.", place=node.place
+        )
     if node.period is theirs or wire.input.mode == "stream":
         return
     ways = ("hold",) if theirs.per_year < node.period.per_year else ("mean", "sum", "first", "last")
     if wire.reduce not in ways:
         raise InputError(
-            f"{start}, while it steps each {node.period.__name__.lower()}.",
-            f'Say how: add "inputs: {{{name}: {{reduce: {ways[0]}}}}}" to it'
+            f"{start}, but it runs each {node.period.__name__.lower()}.",
+            (
+                f'Say how to convert between the two periods. Add "inputs: {{{name}: {{reduce: '
+                f'{ways[0]}}}}}" to it'
+            )
             + (f" (or {', '.join(ways[1:])})." if ways[1:] else "."),
             place=node.place,
         )

@@ -13,10 +13,10 @@ from coupler_interfaces import Contract, ContractError, Year
 
 @attrs.frozen
 class Constant:
-    """Give the same message every year."""
+    """Give the same values every year, such as a constant F."""
 
-    gives: str = parameter(help="Its contract, such as Fishing")
-    values: dict[str, Any] = parameter(help="The value of each of its fields")
+    gives: str = parameter(help="The kind of data to give, such as Fishing")
+    values: dict[str, Any] = parameter(help="The value of each field of that data")
 
     def __attrs_post_init__(self) -> None:
         self._message()

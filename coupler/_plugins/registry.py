@@ -128,8 +128,8 @@ def _installed() -> tuple[Sequence[tuple[str, object]], Sequence[str]]:
             plugins.append((entry.name, entry.load()))
         except Exception as error:
             failures.append(
-                f'plugin "{entry.name}" ({entry.module}) failed to import: {error!r}. '
-                "Mend or uninstall it."
+                f'plugin "{entry.name}" ({entry.module}) failed to import: {error!r}. Repair or '
+                "uninstall it."
             )
     return plugins, failures
 

@@ -15,7 +15,7 @@ import attrs
 
 import coupler_interfaces
 from coupler._component.parameters import declaration, settable
-from coupler._component.signature import Signature, signature_of
+from coupler._component.signature import signature_of
 from coupler._config.species import traits_of
 from coupler._config.structure import plain
 from coupler._config.tree import Place, placed
@@ -82,44 +82,53 @@ def description(registry: Registry, name: str) -> str:
 
 def _component(cls: type) -> Iterator[str]:
     yield from _settings(cls)
-    yield ""
-    yield from (textwrap.fill(line, 98) for line in port_lines(signature_of(cls)))
+    yield f"\n{timing(cls)}"
+    for heading, ports in port_rows(cls).items():
+        yield from (f"\n{heading}", *(f"  {name}: {kind}" for name, kind in ports))
 
 
-def port_lines(signature: Signature) -> Iterator[str]:
-    def listed(name: str, kind: type, remarks: dict[str, object]) -> str:
-        return f"{name} ({', '.join([kind.__name__, *(k for k, v in remarks.items() if v)])})"
+def timing(cls: type) -> str:
+    """How often a component runs, and whether the settings can change its ports."""
+    period = signature_of(cls).period
+    if period is Period:
+        return "Its settings decide how often it runs, and what its inputs and outputs are."
+    when = f"each {period.__name__.lower()}" if period else "once, and serves every phase"
+    more = " Its settings can add or change inputs and outputs." * hasattr(cls, "ports")
+    return f"It runs {when}.{more}"
 
-    if signature.period is Period:
-        yield "Its settings decide its period and ports."
-        return
-    yield f"Steps {f'each {signature.period.__name__.lower()}' if signature.period else 'once'}."
-    inputs = [
-        listed(
-            port.name,
-            port.contract,
-            {
-                "a stream": port.mode == "stream",
-                "from earlier phases": port.mode == "history",
-                f"lag {port.link.lag}": port.link.lag,
-                "optional": port.optional,
-            },
-        )
-        for port in signature.inputs.values()
-        if not issubclass(port.contract, Memory)
-    ]
-    outputs = [
-        listed(port.name, port.contract, {"next period's": port.next, "optional": port.optional})
-        for port in signature.outputs
-        if not issubclass(port.contract, Memory)
-    ]
-    yield f"Takes {', '.join(inputs) or 'nothing'}."
-    yield f"Gives {', '.join(outputs) or 'nothing'}."
+
+def port_rows(cls: type) -> dict[str, list[tuple[str, str]]]:
+    """The name and kind of each port, under the headings that have any."""
+
+    def kind(contract: type, remarks: dict[str, object]) -> str:
+        said = ", ".join(remark for remark, applies in remarks.items() if applies)
+        return contract.__name__ + f" ({said})" * bool(said)
+
+    signature = signature_of(cls)
+    if hasattr(cls, "ports"):  # show those of the default settings, unless some are required
+        with contextlib.suppress(TypeError, InputError):
+            signature = signature_of(cls())
+    inputs, outputs = [], []
+    for port in signature.inputs.values():
+        remarks: dict[str, object] = {
+            "all values within the step": port.mode == "stream",
+            "as recorded in earlier phases": port.mode == "history",
+            f"read with a lag of {port.link.lag}": port.link.lag,
+            "optional": port.optional,
+        }
+        if not issubclass(port.contract, Memory):
+            inputs.append((port.name, kind(port.contract, remarks)))
+    for output in signature.outputs:
+        remarks = {"the state for the next period": output.next, "optional": output.optional}
+        if not issubclass(output.contract, Memory):
+            outputs.append((output.name, kind(output.contract, remarks)))
+    listed = {"Inputs": inputs, "Outputs": outputs} if signature.period is not Period else {}
+    return {heading: ports for heading, ports in listed.items() if ports}
 
 
 def _settings(cls: type) -> Iterator[str]:
     yield inspect.getdoc(cls) or ""
-    yield "\nParameters" if settable(cls) else "\nNo parameters"
+    yield "\nParameters, with their defaults" if settable(cls) else "\nIt has no parameters."
     for name, default, help in parameter_rows(cls):
         yield f"  {name}: {default}"
         yield textwrap.fill(help, 98, initial_indent=" " * 6, subsequent_indent=" " * 6)
@@ -156,11 +165,11 @@ def _default(field: attrs.Attribute[object]) -> str:
     default: Any = field.default
     is_trait = declaration(field).is_trait
     if default is attrs.NOTHING:
-        return "required, from the species" if is_trait else "required"
+        return "from the species, or else required" if is_trait else "required"
     default = default.factory() if hasattr(default, "factory") else default
     text = json.dumps(plain(default), ensure_ascii=False).replace('"', "")
     if attrs.has(type(default)) and not hasattr(default, "parse"):
-        text = "as below"
+        text = "see the parameters below"
     return f"from the species, or else {text}" if is_trait else text
 
 

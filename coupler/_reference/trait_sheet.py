@@ -21,8 +21,8 @@ def trait_sheet(like: str, registry: Registry) -> str:
     place = Place("--like")
     traits = traits_of(placed(like, place), place, registry)
     lines = [
-        f"# These are the values of {like}. Replace them all: nothing else is inherited.",
-        "# A trait that is commented out is optional.",
+        f"# These are the values of {like}. Replace all of them. Nothing else is taken from it.",
+        "# A setting that is commented out is optional.",
     ]
     written: set[str] = set()
     served = {use: cls for use, cls in registry.components.items() if _is_served(cls, traits)}

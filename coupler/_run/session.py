@@ -101,7 +101,7 @@ class Session:
         wirings = [wiring for plan in self.plans.values() for wiring in plan.wirings]
         known = {name for wiring in wirings for name in (wiring.phase.name, *wiring.nodes)}
         for name in sorted(self.executor.only - known):
-            cause = f'--only names "{name}", which is no phase or component that runs.'
+            cause = f'--only names "{name}", which is not a phase or a component that runs.'
             raise InputError(cause, suggest(name, known))
         if self.executor.only and any(wiring.drops_members for wiring in wirings):
             cause = "with --only, the other processes would not learn which members have failed."

@@ -23,7 +23,7 @@ def _idle_components(document: Document, plans: Mapping[str, Plan]) -> Iterator[
     used = {name for plan in plans.values() for wiring in plan.wirings for name in wiring.nodes}
     for name, entry in document.settings.components.items():
         if entry is not None and name not in used:
-            yield f'Component "{name}" runs in no phase.'
+            yield f'Component "{name}" runs in no phase, so it has no effect.'
 
 
 def _equal_variants(plans: Mapping[str, Plan]) -> Iterator[str]:
@@ -32,7 +32,10 @@ def _equal_variants(plans: Mapping[str, Plan]) -> Iterator[str]:
         links = [wire.offline for wiring in plan.wirings for wire in wiring.all_wires]
         same = first.setdefault((*map(plan.keys.phase, plan.wirings), *links), name)
         if same != name:
-            yield f'Variant "{name}" is the same run as "{same}": no setting in use differs.'
+            yield (
+                f'Variant "{name}" is the same run as "{same}", because they differ in no setting '
+                "that is used."
+            )
 
 
 def _idle_settings(plans: Mapping[str, Plan]) -> Iterator[str]:

@@ -198,7 +198,7 @@ class Spread:
         try:
             return joined(messages, [len(part.members) for part in self.parts])
         except ContractError as error:
-            cause = f'"{port}" claims independent members, but {error}.'
+            cause = f'"{port}" declares that its members are independent, but {error}.'
             raise RunError(cause, "Run without workers, and tell the plugin's author.") from None
 
 
@@ -210,9 +210,14 @@ def connected(
         yield None
         return
     if count is not None and (scheduler is not None or count < 1):
-        raise InputError("give either a number of workers, or a scheduler.", "Use one flag.")
+        raise InputError(
+            "give either a number of workers, or a scheduler.",
+            "Leave out either --workers or --scheduler.",
+        )
     if importlib.util.find_spec("distributed") is None:
-        raise InputError("workers need Dask.", 'In the checkout, run: pip install ".[dask]"')
+        raise InputError(
+            "workers need Dask.", 'In the folder of coupler\'s source, run: pip install ".[dask]"'
+        )
     with contextlib.ExitStack() as stack:
         yield Workers(_client(stack, count, scheduler), plugins)
 

@@ -44,7 +44,7 @@ def read_json(path: Path) -> dict[str, Any]:
         version = int(content["format_version"])
     except (OSError, ValueError, KeyError, TypeError) as error:
         cause = f"this file is missing or damaged ({error})."
-        raise InputError(cause, "Name a folder that a run wrote.", place=path) from None
+        raise InputError(cause, 'Name a folder that "coupler run" wrote.', place=path) from None
     if version > FORMAT_VERSION:
         cause = f"it is in format {version}, and this release reads up to {FORMAT_VERSION}."
         raise InputError(cause, "Upgrade coupler.", place=path)

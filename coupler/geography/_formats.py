@@ -99,7 +99,7 @@ def _refuse_leftovers(lines: Iterable[str]) -> None:
     for line in lines:
         if line.strip(_PADDING):
             cause = f'"{line.strip()[:40]}" is not a polygon.'
-            raise InputError(cause, "Mend it, or start its line with #.")
+            raise InputError(cause, "Correct it, or start its line with #.")
 
 
 def _closing(text: str, start: int) -> int:

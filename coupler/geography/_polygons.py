@@ -133,7 +133,7 @@ def _checked(feature: Feature, projection: Any, place: Path | None) -> Any:
     shape = shapely.force_2d(shape)
     if not np.isfinite(shapely.get_coordinates(shape)).all():
         cause = f"{feature.label} has a corner that is not a number."
-        raise InputError(cause, "Mend its coordinates.", place=place)
+        raise InputError(cause, "Correct its coordinates.", place=place)
     if projection is not None:
         if projection.source_crs.is_projected:  # straight sides bend in degrees
             shape = shapely.segmentize(shape, shape.length / 200)

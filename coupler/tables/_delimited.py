@@ -110,7 +110,7 @@ def _split(text: str, separator: str, origin: Origin) -> list[Row]:
     swallowing = (row for row in quoted if _swallows_rows(row[1], separator))
     if unclosed := next(swallowing, None) if closed else rows[-1]:
         raise InputError(
-            "a field that starts here runs on and on, as after a quote that is not closed.",
+            "a field that starts here is very long. Probably a quote is not closed.",
             "Close or remove the quote.",
             place=origin.place(unclosed[0]),
         )

@@ -60,7 +60,9 @@ def wanted(rows: Sequence[Row], origin: Origin) -> list[Row]:
         if not _is_empty(row[1]) and row[0] not in skipped and (last is None or row[0] <= last)
     ]
     if not kept:
-        raise InputError("the table is empty.", "Check that this is the file.", place=origin.name)
+        raise InputError(
+            "the table is empty.", "Check that you named the right file.", place=origin.name
+        )
     return kept
 
 

@@ -62,7 +62,9 @@ class _Lines:
 
     def text(self, what: str) -> str:
         if self.done:
-            raise self.error(f"the file ends here, before {what}.", "Check the years in its head.")
+            raise self.error(
+                f"the file ends here, before {what}.", "Check the years in its header."
+            )
         self.position += 1
         return self.lines[self.position - 1][1]
 
@@ -88,15 +90,15 @@ class _Lines:
             expected = len(rows[0][1]) if rows else max(count, len(values))
             if len(values) != expected or (len(values) > count and count == 1):
                 cause = (
-                    f"there are {len(values)} values for {name}, and the head calls for {count}."
+                    f"there are {len(values)} values for {name}, but the header calls for {count}."
                 )
                 place = rows[0][0] if rows and len(values) == count else self.place
                 cause = cause if place == self.place else "this row is longer than the others."
-                remedy = "Correct the row, or the ages in the head. NA marks a gap."
+                remedy = "Correct the row, or the ages in the header. NA marks a gap."
                 raise InputError(cause, remedy, place=place)
             rows.append((self.place, values))
         if len(rows[0][1]) > count:
-            warn(f"{rows[0][0]}: values beyond the last age in the head are not used.")
+            warn(f"{rows[0][0]}: values beyond the last age in the header are not used.")
         return [(place, values[:count]) for place, values in rows]
 
     def _numbers(self, what: str) -> list[float]:
@@ -194,8 +196,8 @@ class LowestoftFile:
         if lines.done:
             return block, None
         lines.text("")
-        remedy = "Correct the years or the format code in its head."
-        return block, lines.error("there are more rows than the head calls for.", remedy)
+        remedy = "Correct the years or the format code in its header."
+        return block, lines.error("there are more rows than the header calls for.", remedy)
 
     def fleets(self) -> Iterator[LowestoftBlock]:
         """Read each fleet or survey."""

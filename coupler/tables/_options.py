@@ -20,17 +20,22 @@ class TableOptions:
     decimal: Literal["point", "comma", ".", ","] | None = parameter(None, "The decimal mark")
     sheet: str | None = parameter(None, "Sheet of a workbook, or object in an R file")
     header: int | None = parameter(
-        None, "Row that names the columns, counted from 1; 0 if there is none", range=(0, None)
+        None,
+        "The row that names the columns, counted from 1. Give 0 if there is none",
+        range=(0, None),
     )
     skip_rows: tuple[int, ...] = parameter((), "Rows to leave out", range=(1, None))
     last_row: int | None = parameter(None, "Last row to read", range=(1, None))
     row_names: bool | None = parameter(None, "Whether rows start with a name that has no header")
     ragged: Literal["refuse", "keep"] = parameter(
-        "refuse", "Whether a row with too few or too many fields is kept, read from the left"
+        "refuse",
+        "Whether to keep a row that has too few or too many fields. It is then read from the left",
     )
-    missing: tuple[float | str, ...] = parameter((), "More marks of a missing value, such as -999")
+    missing: tuple[float | str, ...] = parameter(
+        (), "Other values that mean that a value is missing, such as -999"
+    )
     columns: dict[str, str] = parameter(
-        attrs.Factory(dict), "The header or number of the column to take for a name"
+        attrs.Factory(dict), "The column to use for each name, by its header or its number"
     )
 
     def __attrs_post_init__(self) -> None:

@@ -42,7 +42,7 @@ def read_table(
     origin = Origin(name, options or TableOptions(), setting, lenient, blank_rows)
     table = frame_table(source, origin) if isinstance(source, RObject) else _read(source, origin)
     if not len(table):
-        remedy = f"Check that this is the file, and check {origin.key('header')}."
+        remedy = f"Check that you named the right file, and check {origin.key('header')}."
         raise table.error(None, "the table has no rows of data.", remedy)
     return table
 

@@ -208,7 +208,7 @@ class Table:
                 f"the row has {self._ragged[row].fields} fields and the header has "
                 f"{self._header_fields}, so this cell may belong to another column.",
                 f"Correct the row, leave it out with {key('skip_rows')}, or set {key('ragged')} "
-                "to keep to read it from the left.",
+                'to "keep", which reads the row from the left.',
                 place=self._origin.place(row, self._column(column).label),
             )
         )

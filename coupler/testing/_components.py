@@ -95,7 +95,12 @@ class _Trial:
         checkpoints = self.scratch / f"checkpoints-{number}"
         self._fresh(number, checkpoints=checkpoints).run(years[: max(len(years) // 2, 1)])
         resumed = self._fresh(number, checkpoints=checkpoints).run()
-        _compare(wiring, expected, resumed, "after a restart; it must keep its state in messages")
+        _compare(
+            wiring,
+            expected,
+            resumed,
+            "after a restart, so it must return what it remembers as Next[...]",
+        )
         _compare(wiring, expected, self._fresh(number, "offline").run(), "through offline links")
         blocks = [] if has_independent_years(wiring) else parts_of(wiring, years, 2)[1:]
         for members in (block.members for block in blocks):

@@ -47,9 +47,11 @@ class _Sifting(Reading):
 
 @attrs.frozen
 class Archive(AgeFiles):
-    """Give every assessment in a file: of each stock, and of each year in which it was assessed."""
+    """Read all assessments in a file, for every stock and every year in which it was assessed."""
 
-    assessment_year: int | None = parameter(None, "The one year of assessment to take")
+    assessment_year: int | None = parameter(
+        None, "Take only the assessments that were made in this year"
+    )
 
     def step(self) -> AssessmentArchive:
         stocks: list[str] = []

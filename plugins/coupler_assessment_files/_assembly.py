@@ -68,7 +68,10 @@ class _Grid:
         if all(season < 0 for _, season, _ in self.values[quantity]):
             array[:] = array[:, :1] / (self.seasons if quantity in ("f", "m") else 1)
         if gaps := np.isnan(array).any(axis=(1, 2)).sum():
-            warn(f"{self.stock} has gaps in {quantity} in {gaps} years. Other years fill them.")
+            warn(
+                f"{self.stock} has gaps in {quantity} in {gaps} years. They are filled with the "
+                "values of the nearest earlier year, or else of the next year."
+            )
         for rows in (array, array[::-1]):
             for before, row in itertools.pairwise(rows):
                 row[np.isnan(row)] = before[np.isnan(row)]
@@ -90,7 +93,7 @@ class _Grid:
         if weights.max() < _LIGHTEST_ADULT:
             warn(
                 f"By its unit, no fish in {quantity} of {self.stock} weighs {_LIGHTEST_ADULT} g. "
-                "The label is taken to be wrong, and the weights are read as kg."
+                "The unit is assumed to be wrong, and the weights are read as kg."
             )
             return weights * _THOUSAND
         return weights
@@ -114,7 +117,10 @@ def assembled(
     whole = attrs.evolve(grid, years=range(grid.years[0], grid.years.stop + 1))
     fish = _THOUSAND if grid.is_bare("stock_n") else 1
     if grid.is_bare("stock_n"):
-        note(f'Numbers of {stock} have no unit, and are read as thousands unless "units" has one.')
+        note(
+            f'Numbers of {stock} have no unit, and are read as thousands. Set "units" if that is '
+            "wrong."
+        )
     by_season = fish * whole.of("stock_n")
     # Recruits that enter in a later season are counted there, and nothing happens to them before.
     entry = int(np.argmax(np.nan_to_num(by_season[:-1, :, 0]).any(axis=0)))
@@ -127,14 +133,14 @@ def assembled(
         raise InputError(f"{stock} has no weights at age.", remedy, parameter="file")
     if grid.has("weight"):
         caught = grid.grams("weight", 0, "")
-        weight = grid.grams("stock_weight", caught, "those of the catch are used")[:, 0].copy()
+        weight = grid.grams("stock_weight", caught, "catch weights are used")[:, 0].copy()
     else:
         weight = grid.grams("stock_weight", 0, "")[:, 0]
         caught = grid.grams("weight", weight[:, None], "the catch has the weights of the stock")
     if entry:
         f[:, :entry, 0] = m[:, :entry, 0] = weight[:, 0] = 0
     before = {
-        name: grid.filled(name, 0, "it spawns on 1 January")[:, 0]
+        name: grid.filled(name, 0, "the fish are assumed to spawn on 1 January")[:, 0]
         for name in ("f_before_spawning", "m_before_spawning")
     }
     found = Assessment(
@@ -149,7 +155,9 @@ def assembled(
         m=m,
         stock_weight=weight,
         catch_weight=caught,
-        maturity=_share(grid, "maturity", grid.filled("maturity", 1, "all are mature")[:, 0]),
+        maturity=_share(
+            grid, "maturity", grid.filled("maturity", 1, "all fish count as mature")[:, 0]
+        ),
         landed=_landed(grid),
         **{name: _share(grid, name, share) for name, share in before.items()},
     )
@@ -246,11 +254,16 @@ def _with_catch(grid: _Grid, found: Assessment) -> Assessment:
         factor = float(_THOUSAND**powers)
         start = f"Numbers, F and weights of {grid.stock} give {factor:g} times its reported catch."
         if grid.is_bare("stock_n"):
-            warn(f'{start} The numbers have no unit, and are scaled to fit. Check, or set "units".')
+            warn(
+                f"{start} The numbers have no unit, so they are scaled to match the catch. Check "
+                'this, or set "units".'
+            )
             later = None if found.next_numbers is None else found.next_numbers / factor
             found = found.replace(numbers=found.numbers / factor, next_numbers=later)
         else:
-            warn(f'{start} The unit of the catch is taken to be wrong. Check, or set "units".')
+            warn(
+                f'{start} The unit of the catch is assumed to be wrong. Check this, or set "units".'
+            )
             catch = catch * factor
     largest = (found.numbers * found.stock_weight).sum(axis=1).max() / GRAMS_PER_TONNE
     if largest < _SMALLEST_STOCK and grid.is_bare("stock_n"):

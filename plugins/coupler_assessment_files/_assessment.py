@@ -33,10 +33,12 @@ class YearlyObservations:
 
 @attrs.frozen
 class AssessmentTable(Source):
-    """Give a stock assessment, year by year, from files or from the ICES SAG service."""
+    """Read the yearly results of a stock assessment, from files or from the ICES SAG service."""
 
     sources: tuple[Source, ...] = parameter(
-        (), "Several sources, each with the settings above. Those set above are their defaults"
+        (),
+        "A list of several sources, each with the settings above. A setting outside the list is "
+        "the default for all of them",
     )
 
     independent_members = True
@@ -137,8 +139,8 @@ def _require_shared_area(assessed: list[str], habitat: Habitat) -> None:
         raise InputError(
             f"the assessment is of {', '.join(list(dict.fromkeys(assessed))[:12])}, but the "
             f"habitat's areas are {', '.join(habitat.area)}.",
-            'Name the areas in the assessment\'s "stocks" or "area". If it is of other fish, add '
-            '"inputs: {habitat: none}" to it.',
+            'Name the areas in the assessment\'s "stocks" or "area". If it is of a different '
+            'species, add "inputs: {habitat: none}" to it.',
         )
 
 
@@ -207,6 +209,6 @@ def _stated_cvs(source: Source, quantities: list[str]) -> dict[str, float]:
     renamed = {new: cvs[old] for old, new in source.new_names.items() if old in cvs}
     for name in cvs:
         if name not in (*quantities, *source.new_names) and not meaning(name):
-            cause = f"there is no {name} to give an error."
+            cause = f'"cv" names {name}, but there is no {name} in the data.'
             raise InputError(cause, suggest(name, quantities), place=source.name, parameter="cv")
     return renamed | cvs

@@ -39,7 +39,8 @@ class AgeFiles:
     )
     stock: str | None = parameter(None, "The stock, if the file has several")
     files: dict[str, Path] = parameter(
-        attrs.Factory(dict), "More files by the quantity that each holds, as {stock_n: n.txt}"
+        attrs.Factory(dict),
+        "More files, listed by the quantity that each holds, as in {stock_n: n.txt}",
     )
     units: dict[str, str] = parameter(
         attrs.Factory(dict), "Units in the files, such as {stock_n: millions, stock_weight: g}"
@@ -148,12 +149,14 @@ def _read(source: Source, paths: list[Path]) -> list[tuple[int, Entry]]:
 
 @attrs.frozen
 class AssessmentAtAge(AgeFiles):
-    """Give one stock's numbers, F and biology by year and age, as its assessment has them."""
+    """Read one stock's numbers, F and biology by year and age from its assessment."""
 
     default_stock: str | None = parameter(
-        None, "The stock to take if the file has it among several, and no other is named"
+        None, "The stock to take from a file of several stocks, if no other stock is named"
     )
-    area: str | None = parameter(None, "The stock's name in the run; by default that in the file")
+    area: str | None = parameter(
+        None, "The name of the stock in the run. By default it is the name in the file"
+    )
 
     def years_covered(self) -> range:
         years = self.step().year

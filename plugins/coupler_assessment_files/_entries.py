@@ -197,7 +197,7 @@ class Reading:
     def _check_units(self, present: set[str]) -> None:
         name = self.source.name
         for quantity in sorted(set(self._units) - present):
-            cause = f"there is no {quantity} to give a unit."
+            cause = f'"units" names {quantity}, but there is no {quantity} in the data.'
             if quantity not in UNITS:
                 raise InputError(cause, suggest(quantity, present), place=name, parameter="units")
             if self.wants(quantity):
@@ -206,6 +206,6 @@ class Reading:
             # Biomass is nearly always in tonnes, but counts are seldom single fish.
             if bare := self.without_unit(unit):
                 (note if unit == "t" else warn)(
-                    f'{name} gives no unit for {", ".join(bare)}: read as {words} unless "units" '
-                    "says otherwise."
+                    f"{name} gives no unit for {', '.join(bare)}. The values are read as {words}. "
+                    'Set "units" if that is wrong.'
                 )

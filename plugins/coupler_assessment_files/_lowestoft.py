@@ -81,7 +81,9 @@ def _read_index(path: Path, index: LowestoftFile, reading: Reading) -> Iterator[
     neighbours = {file.name.lower(): file for file in path.parent.iterdir()}
     for place, name in index.listed():
         if name.lower() not in neighbours:
-            warn(f'{place}: "{name}" is not beside this index, so its values are missing.')
+            warn(
+                f'{place}: "{name}" is not in the folder of this index, so its values are missing.'
+            )
             continue
         file = neighbours[name.lower()]
         text = read_text(file, reading.source.table.encoding)

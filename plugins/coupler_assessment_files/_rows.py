@@ -156,6 +156,9 @@ def _one_assessment(table: Table, stocks: Array, reading: Reading) -> tuple[Tabl
         superseded = ~advice & np.isin(stocks, list(set(stocks[advice])))
         if superseded.any():
             names = ", ".join(dict.fromkeys(stocks[superseded]))
-            note(f"{table.name} has more assessments of {names}. The one for advice is used.")
+            note(
+                f"{table.name} has more assessments of {names}. The one that was made for advice "
+                "is used."
+            )
         table, stocks = _take(table, stocks, ~superseded)
     return table, stocks

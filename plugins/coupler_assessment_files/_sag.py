@@ -116,7 +116,7 @@ def _kept(service: Service, asked: str, ask: Callable[[], list[Any]]) -> list[An
         remedy = 'Try again later, or export the stock from the database and name it in "file".'
         raise InputError(f"{asked} {failure}.", remedy, parameter="sag") from None
     if not found:
-        remedy = 'Check the stock code and "assessment_year". Only published ones are taken.'
+        remedy = 'Check the stock code and "assessment_year". Only published assessments are used.'
         raise InputError(f"{asked} has no assessment to give.", remedy, parameter="sag")
     _keep(path, json.dumps(found).encode())
     return found

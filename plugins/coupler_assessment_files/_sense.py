@@ -92,8 +92,8 @@ def _impossible_weights(series: Series) -> Iterator[str]:
             if not _LIGHTEST < grams < (_HEAVIEST_YEARLING if age == 1 else _HEAVIEST):
                 read, unit = ("grams", "kg") if grams <= _LIGHTEST else ("kilograms", "g")
                 yield (
-                    f"{name} is {grams:,.6g} g at age {age}, so the file can hardly be in {read}. "
-                    f'If it is in {unit}, write "units: {{{name}: {unit}}}".'
+                    f"{name} is {grams:,.6g} g at age {age}, so the file is probably not in "
+                    f'{read}. If it is in {unit}, write "units: {{{name}: {unit}}}".'
                 )
                 break
 

@@ -101,7 +101,9 @@ def _rows(path: Path, reading: Reading) -> list[_Row]:
         if values:
             rows.append(_Row(place, values, int(year[0]) if year else None))
     if not rows:
-        raise InputError("there are no numbers.", "Check that this is the file.", place=path.name)
+        raise InputError(
+            "there are no numbers.", "Check that you named the right file.", place=path.name
+        )
     return rows
 
 
@@ -152,10 +154,15 @@ def _entries(
         else:
             warn(f"{rows[-1].place}: {cause} {first + years} is left out.")
     if 2 * len(differing) > len(rows) and not reading.source.sms.first_year:
-        remedy = 'Correct the file, or set "sms.first_year" to go by position.'
+        remedy = (
+            'Correct the file, or set "sms.first_year" to take each row\'s year from its position.'
+        )
         reading.doubt(InputError(differing[0], remedy, place=reading.source.name))
     elif differing:
-        warn(f"{differing[0]} As in SMS, position decides ({len(differing)} such rows).")
+        warn(
+            f"{differing[0]} As in SMS, the position of a row decides its year ({len(differing)} "
+            "such rows)."
+        )
 
 
 def _catch_in_tonnes(found: list[tuple[int, Entry]]) -> list[tuple[int, Entry]]:

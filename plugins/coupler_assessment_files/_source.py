@@ -22,7 +22,7 @@ class Service:
     timeout: float = parameter(
         30, "Longest wait for one reply", units="s", above=0, range=(0, 3600)
     )
-    retries: int = parameter(2, "Further tries after a failure", range=(0, 10))
+    retries: int = parameter(2, "How often a failed request is repeated", range=(0, 10))
     keep_days: float = parameter(7, "How long a reply is reused", units="day", range=(0, None))
 
     def __attrs_post_init__(self) -> None:
@@ -35,8 +35,14 @@ class Service:
 class SmsLayout:
     """What the input files of SMS do not say themselves."""
 
-    first_year: int | None = parameter(None, "Year of the first row; by default from its comment")
-    seasons: int | None = parameter(None, "Rows a year; by default from comments", range=(1, 12))
+    first_year: int | None = parameter(
+        None, "The year of the first row. By default it is read from that row's comment"
+    )
+    seasons: int | None = parameter(
+        None,
+        "The number of rows for each year. By default it is read from the comments",
+        range=(1, 12),
+    )
     first_age: int = parameter(0, "Age of the first column", range=(0, None))
     fleet_ages: tuple[int, ...] = parameter(
         (), "The first age of each fleet in fleet_catch.in", range=(0, None)
@@ -50,11 +56,11 @@ class Source:
     file: Path | None = parameter(None, "A table, an FLStock, or an assessment model's file")
     sag: str | None = parameter(None, "Stock to fetch from the ICES SAG service, such as san.sa.1r")
     stocks: tuple[str, ...] | dict[str, str] = parameter(
-        (), "The stocks to take, as a list or as {stock: area}; all by default"
+        (), "The stocks to read, as a list or as {stock: area}. By default all are read"
     )
-    area: str | None = parameter(None, "Area name for a source that holds one stock")
+    area: str | None = parameter(None, "The name of the area, if the source holds one stock")
     quantities: tuple[str, ...] | dict[str, str] = parameter(
-        (), "The quantities to take, as a list or as {quantity: new name}; all by default"
+        (), "The quantities to read, as a list or as {quantity: new name}. By default all are read"
     )
     units: dict[str, str] = parameter(
         attrs.Factory(dict), "Units in the file, by quantity, such as {recruits: thousands}"
@@ -67,9 +73,13 @@ class Source:
         None, "Which assessment to take, where there are several"
     )
     holds: str | None = parameter(
-        None, "The quantity in a file that does not name it, as when columns are ages or stocks"
+        None,
+        "The quantity in the file, if the file does not name it. You need this when the columns "
+        "are ages or stocks",
     )
-    season: int | None = parameter(None, "The season to take, in a table with several a year")
+    season: int | None = parameter(
+        None, "The season to read, if the table has several in each year"
+    )
     f_ages: tuple[int, int] | None = parameter(None, "First and last age of mean F, for FLR data")
     credit: str | None = parameter(None, "Who made the assessment, for the report")
     table: TableOptions = parameter(TableOptions(), "How to read the file")

@@ -96,7 +96,10 @@ def read_summary(rows: Rows, reading: Reading) -> Iterator[tuple[int, Entry]]:
             if quantity == "catch":
                 catches.add(index)
             elif quantity == "landings" and index not in catches and reading.wants("catch"):
-                note(f"{rows.table.name}: landings stand for the catch where none is given.")
+                note(
+                    f"{rows.table.name}: the landings are used as the catch in rows that have no "
+                    "catch."
+                )
                 unit = reading.stated_unit("landings") or entry.unit
                 yield index, attrs.evolve(entry, quantity="catch", unit=unit)
 

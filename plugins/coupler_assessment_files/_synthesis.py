@@ -25,7 +25,7 @@ def read_synthesis(name: str, text: str, reading: Reading) -> None:
     entries = [*_derived(name, text, lines, reading), *_time_series(name, lines, reading)]
     end = _last_year_of_data(text) or math.inf
     if any(entry.year > end for entry in entries):
-        left_out = f"the forecast after {end} is left out, but for the biomass in {end + 1}"
+        left_out = f"the forecast after {end} is left out, except for the biomass in {end + 1}"
         reading.remarks.append(left_out)
         note(f"{name}: {left_out}.")
     for entry in entries:

@@ -31,12 +31,14 @@ def read_years_across(table: Table, holds: str | None, reading: Reading) -> Iter
     others = [c for c in filter(None, [table.row_names, *table.columns]) if not _year_of(c)]
     if season := table.find(*SEASON):
         remedy = "Give seasons in a table with a row for each year and season."
-        raise season.error(None, "seasons cannot be read with years across.", remedy)
+        raise season.error(
+            None, "seasons cannot be read from a table with a column for each year.", remedy
+        )
     labels = _labels(table, others, holds)
     used = {column.header for column in labels.values()}
     reading.leave_out(table.name, "column", [c.label for c in others if c.header not in used])
     if holds is None and "quantity" not in labels:
-        cause = "the years run across, and nothing says which quantity this is."
+        cause = "the table has a column for each year, and nothing says which quantity this is."
         raise table.error(None, cause, 'Set "holds", such as "holds: m".')
     cells = {role: column.text(missing=True).tolist() for role, column in labels.items()}
     stocks = cells.get("stock", [reading.stock] * len(table))

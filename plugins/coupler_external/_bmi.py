@@ -49,28 +49,38 @@ class _Models:
 
 @attrs.frozen
 class BmiModel:
-    """Step a Python model that has the Basic Model Interface, one instance for each member.
+    """Run a Python model that has the Basic Model Interface (BMI).
 
-    With `Environment`, the names in `set` and `get` are indicators: one is set all over the model's
-    grid, or read as its mean. With another contract they are its fields. Units are converted.
+    Each member gets its own instance of the model. By default, `set` and `get` connect the model's
+    variables to indicators, which are named numbers such as `temperature`. An indicator sets the
+    whole grid, or is read as the mean over the grid. If `takes` or `gives` names another kind of
+    data than `Environment`, the variables are connected to its fields. Units are converted.
     """
 
-    model: str = parameter(help="The class, as package.module:Class; it is imported and run")
-    config: Path = parameter(help="The file that initialises it")
-    period: PeriodName = parameter("year", "How often it steps")
+    model: str = parameter(
+        help="The model's class, written as package.module:Class. Its code is imported and run"
+    )
+    config: Path = parameter(help="The file with which the model is initialised")
+    period: PeriodName = parameter("year", "How often the model runs")
     advance: float | None = parameter(
-        None, "Model time in one step, where its time units do not tell", above=0
+        None,
+        "The model time that passes in one step. Set it if the model's time units do not show this",
+        above=0,
     )
-    takes: str = parameter("Environment", "The contract that it is told")
-    set: dict[str, str] = parameter(attrs.Factory(dict), "For each model variable, what sets it")
+    takes: str = parameter("Environment", "The kind of data that the model receives")
+    set: dict[str, str] = parameter(
+        attrs.Factory(dict), "For each variable of the model, the indicator or field that sets it"
+    )
     when_absent: float | None = parameter(
-        None, "What it is told in a step without input, such as 0 when no fish feed"
+        None, "The value to set in a step that has no input, such as 0 when no fish feed"
     )
-    gives: str = parameter("Environment", "The contract that it gives")
+    gives: str = parameter("Environment", "The kind of data that the model gives")
     get: dict[str, str] = parameter(
-        help="For each indicator or field, the variable it is read from"
+        help="For each indicator or field, the variable of the model that it is read from"
     )
-    constants: dict[str, Any] = parameter(attrs.Factory(dict), "Other fields, such as area names")
+    constants: dict[str, Any] = parameter(
+        attrs.Factory(dict), "Values for the other fields of the output, such as the names of areas"
+    )
     units: dict[str, str] = parameter(
         attrs.Factory(dict), "The units of indicators in the run, such as {rain: mm day-1}"
     )
@@ -249,7 +259,7 @@ def _converted(values: Array, source: str | None, target: str | None, key: str) 
         remedy = (
             'Set "advance" to the time of one step, in the model\'s own units.'
             if key == "advance"
-            else "Pair it with a variable in such units."
+            else "Connect it to a variable whose units measure the same thing."
         )
         raise InputError(f'"{source}" cannot be converted to "{target}".', remedy, parameter=key)
     return np.asarray(values * conversion[0] + conversion[1])

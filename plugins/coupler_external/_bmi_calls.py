@@ -68,7 +68,11 @@ def advance(model: Bmi, until: float) -> None:
     step = model.get_time_step()
     if not step > 0:
         cause = f"the model has no working update_until, and its time step is {step}."
-        raise InputError(cause, "Give it one of the two.", parameter="model")
+        raise InputError(
+            cause,
+            "Give the model a working update_until, or a positive time step.",
+            parameter="model",
+        )
     while (now := model.get_current_time()) < until - step / 2:
         model.update()
         if not model.get_current_time() > now:
@@ -77,5 +81,5 @@ def advance(model: Bmi, until: float) -> None:
     if not math.isclose(now, until, abs_tol=1e-3 * step):
         warn(
             f"The model has no working update_until, and its steps of {step:g} do not end where "
-            "the period does. It stops at the nearest one."
+            "the period does. The model stops at the step that ends nearest to it."
         )

@@ -28,22 +28,28 @@ class ProgramMemory(Memory):
 
 @attrs.frozen
 class Command:
-    """Run a program in any language each step, with its inputs and outputs as files.
+    """Run a program in R or any other language in each step, with files as its inputs and outputs.
 
-    It starts in an empty folder that holds a file for each input, and must write one for each
-    output. The environment has COUPLER_YEAR, COUPLER_DATE, COUPLER_MEMBERS and COUPLER_SEED.
-    No shell is involved.
+    The program starts in a new folder that holds one file for each input. It must write one file
+    for each output. It can read the environment variables COUPLER_YEAR, COUPLER_DATE,
+    COUPLER_MEMBERS and COUPLER_SEED. No shell is used.
     """
 
     program: str = parameter(help="The program, by its name on the PATH or its full path")
-    script: Path | None = parameter(None, "A file that becomes its first argument")
+    script: Path | None = parameter(
+        None, "A script, which is passed to the program as its first argument"
+    )
     arguments: tuple[str, ...] = parameter((), "Further arguments, passed as they are")
-    period: PeriodName = parameter("year", "How often it runs")
-    takes: dict[str, str] = parameter(attrs.Factory(dict), "Contracts of its inputs, by file name")
-    gives: dict[str, str] = parameter(help="Contracts of its outputs, by file name")
+    period: PeriodName = parameter("year", "How often the program runs")
+    takes: dict[str, str] = parameter(
+        attrs.Factory(dict), "The kind of data in each input file, as in {estimate: Observation}"
+    )
+    gives: dict[str, str] = parameter(
+        help="The kind of data in each output file, as in {advice: Advice}"
+    )
     format: Literal["netcdf", "csv"] = parameter("netcdf", "Whether files are .nc or .csv")
     remembers: bool = parameter(
-        False, 'Whether a file that it writes as "memory" is there next step'
+        False, 'Whether a file named "memory" that the program writes is kept for its next step'
     )
     timeout: float = parameter(600.0, "Longest time for one step", units="s", above=0)
 
@@ -56,7 +62,9 @@ class Command:
                 taken = name in _OWN_NAMES or (key == "gives" and name in self.takes)
                 if taken or not name.isidentifier() or name.startswith("_") or iskeyword(name):
                     remedy = "Give each file a name of its own, in letters, digits and _."
-                    raise InputError(f'"{name}" cannot name a file here.', remedy, parameter=key)
+                    raise InputError(
+                        f'"{name}" cannot be the name of a file here.', remedy, parameter=key
+                    )
 
     def ports(self) -> dict[str, object]:
         inputs: dict[str, object] = {k: contract_called(v, "takes") for k, v in self.takes.items()}
@@ -113,7 +121,9 @@ class Command:
             raise RunError(cause, 'Raise "timeout" if it needs longer.') from None
         except OSError as error:
             cause = f"{self.program} cannot be started ({error.strerror})"
-            raise RunError(cause, 'A script goes under "script", after its interpreter.') from None
+            raise RunError(
+                cause, 'For a script, name its interpreter in "program" and the file in "script".'
+            ) from None
         if done.returncode:
             said = done.stdout.decode(errors="replace").strip().splitlines()[-15:]
             cause = f"{self.program} ended with status {done.returncode}"
@@ -132,7 +142,7 @@ class Command:
         path = stem.with_suffix(".csv" if self.format == "csv" else ".nc")
         if not path.exists():
             cause = f"{self.program} did not write {path.name}"
-            raise RunError(cause, "It must write it in its working directory.")
+            raise RunError(cause, "The program must write this file in its working directory.")
         try:
             return _csv.read(kind, path) if self.format == "csv" else kind.from_netcdf(path)
         except (OSError, ContractError) as error:

@@ -17,11 +17,13 @@ class _File:
 
 @attrs.frozen
 class Recorded:
-    """Replay a NetCDF file of messages, such as one from another run's folder."""
+    """Read a component's output from a NetCDF file, such as one that an earlier run wrote."""
 
-    file: Path = parameter(help="The file; one without times serves every period")
-    gives: str = parameter(help="Its contract, such as Transport")
-    period: PeriodName = parameter("year", "The period of its messages")
+    file: Path = parameter(
+        help="The NetCDF file. If it has no times, its values are used in every period"
+    )
+    gives: str = parameter(help="The kind of data in the file, such as Transport")
+    period: PeriodName = parameter("year", "The period that each time in the file stands for")
 
     def __attrs_post_init__(self) -> None:
         contract_called(self.gives, "gives")
@@ -44,7 +46,7 @@ class Recorded:
         lacking = [period for period in needed if period not in messages]
         if lacking and None not in messages:
             first, *_, last = [*messages, *messages]
-            cause = f"it runs from {first} to {last}, and has no message for {lacking[0]}."
+            cause = f"it runs from {first} to {last}, and has no data for {lacking[0]}."
             remedy = 'Shorten the phase, or check "period".'
             raise InputError(cause, remedy, place=self.file, parameter="file")
 

@@ -26,18 +26,22 @@ class _Matrices:
 
 @attrs.frozen
 class TransportFile:
-    """Read T from a NetCDF or CSV matrix, with its cells in the habitat's order.
+    """Read the transport matrix of the larvae from NetCDF or CSV files.
 
-    One matrix serves every year. Several need their years: a time axis in NetCDF, or a year in
-    each file's name.
+    The cells must be in the same order as in the habitat. A single matrix is used for every year.
+    If there are several, each needs its year. Give it on a time axis in NetCDF, or in the name of
+    each file.
     """
 
     files: Files = parameter(help="The matrix, or one file for each year")
     rows: Literal["destination", "source"] = parameter(
-        help="Whether a row (in NetCDF, the first dimension) is where larvae settle or hatch"
+        help="Whether a row is the cell where larvae hatch (source) or settle (destination). In "
+        "NetCDF, the rows are the first dimension"
     )
     variable: str | None = parameter(None, "The NetCDF variable, where there are several")
-    table: TableOptions = parameter(TableOptions(), "How to read a table; header: 0 if it is bare")
+    table: TableOptions = parameter(
+        TableOptions(), "How to read a table. Set header: 0 if it has no row of names"
+    )
 
     independent_members = True
 
@@ -47,7 +51,9 @@ class TransportFile:
             for year, matrix in self._read(path):
                 year = _year_in_name(path) if year is None and len(self.files) > 1 else year
                 if year in by_year:
-                    raise InputError(f"{year} comes twice.", "Keep one matrix a year.", place=path)
+                    raise InputError(
+                        f"{year} comes twice.", "Give only one matrix for each year.", place=path
+                    )
                 by_year[year] = self._transport(matrix, habitat, path)
         return _Matrices(by_year)
 
@@ -82,7 +88,10 @@ class TransportFile:
         try:
             transport.validate()
         except ContractError as error:
-            remedy = 'T holds shares of those that hatched, not counts. Is "rows" right?'
+            remedy = (
+                "The matrix must hold shares of the larvae that hatched, and not counts. Check "
+                'the setting "rows" too.'
+            )
             raise InputError(f"{error}.", remedy, place=path, parameter="rows") from None
         return transport
 
@@ -147,7 +156,7 @@ def _check_order(rows: Sequence[str], columns: Sequence[str], path: Path) -> Non
     """Cells are matched by position, so labels that show another order are refused."""
     if set(rows) == set(columns) and list(rows) != list(columns):
         cause = "rows and columns are in different orders."
-        raise InputError(cause, "Sort them alike.", place=path)
+        raise InputError(cause, "Sort the rows and the columns in the same order.", place=path)
     for labels in (rows, columns):
         parts = [found for label in labels if (found := re.fullmatch(r"(\D*)(\d+)", label))]
         numbers = [int(found[2]) for found in parts]
@@ -160,5 +169,9 @@ def _check_order(rows: Sequence[str], columns: Sequence[str], path: Path) -> Non
 def _year_in_name(path: Path) -> int:
     years = re.findall(r"(?<!\d)[12]\d{3}(?!\d)", path.stem)
     if len(years) != 1:
-        raise InputError("the name does not tell its year.", "Name it like T_1990.csv.", place=path)
+        raise InputError(
+            "the name does not tell its year.",
+            "Put the year in the name, as in T_1990.csv.",
+            place=path,
+        )
     return int(years[0])

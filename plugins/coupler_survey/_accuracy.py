@@ -16,15 +16,17 @@ _STANDARD_ERRORS = 3  # not 2, since a run has many areas and variants
 _MOST_NAMED = 3
 
 _CAUSES_OF_BIAS = (
-    "Fish may move while they are surveyed: see dates, reverse, heading, speed and vessels. "
-    "Echoes and hauls may not be of the same fish: see echo, trawl_radius and length_interval. "
-    "The estimator's haul_weights may not suit the stations: echo suits those without a "
-    "station_mixture. A catchability below 1 in a swept-area survey, or a target_strength of the "
-    "estimator's own, also scales the estimate, and a long log_distance misses small cells."
+    "There are several possible causes. Fish may move while they are surveyed: see the settings "
+    "dates, reverse, heading, speed and vessels. The hauls may not catch the fish that gave the "
+    "echoes: see echo, trawl_radius and length_interval. The estimator's haul_weights may not "
+    "suit the stations: the value echo is right for stations without a station_mixture. A "
+    "catchability below 1 lowers a swept-area estimate. A different target_strength in the "
+    "estimator scales the estimate. A long log_distance can miss small cells."
 )
 _CAUSES_OF_NARROW_INTERVALS = (
-    "No interval allows for bias. Without bias, there may be too few transects or hauls for so "
-    "patchy a stock: see effort, stations and patchiness, and the estimator's systematic."
+    "The intervals do not allow for bias. If there is no bias, the stock may be too patchy for "
+    "this number of transects or hauls. See the settings effort, stations and patchiness, and "
+    "the estimator's setting systematic."
 )
 
 
@@ -68,14 +70,17 @@ def warn_of_errors(table: pd.DataFrame) -> None:
     biased = (bias > _TOLERATED_BIAS) & (bias > _STANDARD_ERRORS * table["ratio_se"])
     if biased.any():
         found = _worst(table, bias[biased], "{ratio:.2f} ± {ratio_se:.2g}")
-        warn(f"Simulated surveys are biased: estimate over truth is {found}. {_CAUSES_OF_BIAS}")
+        warn(
+            "Simulated surveys are biased. The ratio of the estimate to the true biomass is "
+            f"{found}. {_CAUSES_OF_BIAS}"
+        )
     shortfall = CLAIMED_COVERAGE - table["coverage"]
     error = np.sqrt(CLAIMED_COVERAGE * (1 - CLAIMED_COVERAGE) / table["intervals"])
     narrow = (table["coverage"] < _TOLERATED_COVERAGE) & (shortfall > _STANDARD_ERRORS * error)
     if narrow.any():
         found = _worst(table, shortfall[narrow], "{coverage:.0%}")
         warn(
-            f"The 90% intervals of simulated surveys hold the truth in only {found}. "
+            f"The 90% intervals of simulated surveys contain the true biomass in only {found}. "
             + _CAUSES_OF_NARROW_INTERVALS
         )
 

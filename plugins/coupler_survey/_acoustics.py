@@ -21,8 +21,12 @@ class TargetStrength:
     """TS = a + m log10(L) + d log10(1 + z / 10), for a length L in cm and a depth z in m."""
 
     a: float = parameter(help="Target strength of a fish of 1 cm", units="dB", range=(-150, -20))
-    m: float = parameter(20.0, "Rise with each tenfold of length", units="dB", range=(0, 60))
-    d: float = parameter(0.0, "Rise with each tenfold of pressure", units="dB", range=(-20, 20))
+    m: float = parameter(
+        20.0, "The increase for a fish that is ten times as long", units="dB", range=(0, 60)
+    )
+    d: float = parameter(
+        0.0, "The increase at a pressure that is ten times as high", units="dB", range=(-20, 20)
+    )
 
     @classmethod
     def from_terms(cls, terms: Array) -> Self:

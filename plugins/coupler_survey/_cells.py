@@ -41,25 +41,29 @@ class Grid(NamedTuple):
 
 @attrs.frozen
 class StockCells:
-    """Any stock as a truth to survey, in the cells of a habitat. It stays all year as on 1 January.
+    """Place the fish of any stock model in the cells of a habitat, so that they can be surveyed.
 
-    A stock without cells is spread evenly over the part of the habitat in which it lives.
+    The survey sees the stock as it was on 1 January. A stock without cells is spread evenly
+    over the part of the habitat in which it lives.
     """
 
     independent_members: ClassVar[bool] = True
 
     lives_in: dict[str, tuple[str, ...]] = parameter(
         attrs.Factory(dict),
-        "For a model without cells, the habitat's areas in which each stock to survey lives. By "
-        "default a stock lives in the area of its name, and a single stock in the whole habitat",
+        "The areas of the habitat in which each surveyed stock lives, for a model without cells. "
+        "By default a stock lives in the area that has its name. A single stock lives in the "
+        "whole habitat",
     )
     fish_length: float = parameter(
-        200.0, "Length of the fish of a model without sizes", units="mm", above=0
+        200.0, "The length of all fish, for a model that has no sizes", units="mm", above=0
     )
     condition: float = trait(
-        "Weight of a fish 1 mm long by the length key", default=1e-5, units="g", above=0
+        "The factor a in weight = a * length^b, with length in mm", default=1e-5, units="g", above=0
     )
-    weight_exponent: float = trait("Power of length in the weight", default=3.0, range=(1, 5))
+    weight_exponent: float = trait(
+        "The exponent b in weight = a * length^b", default=3.0, range=(1, 5)
+    )
 
     def contents(self, state: Contents[Stock]) -> Promises:
         return {
@@ -142,7 +146,7 @@ class StockCells:
         """For each cell, the place of the model whose fish are in it, and its share of them."""
         if fish.habitat is not None:
             if self.lives_in:
-                cause = "the stock model has cells, so it says itself where its fish live."
+                cause = "the stock model has cells, so it already says where its fish live."
                 raise InputError(cause, "Leave this setting out.", parameter="lives_in")
             return np.arange(habitat.cells), np.ones(habitat.cells)
         homes = self._homes(fish.areas, habitat, "the stock model")
@@ -164,11 +168,12 @@ class StockCells:
         grams = np.full(tonnes.shape, self.condition * self.fish_length**self.weight_exponent)
         if fish.numbers is None:
             stand_in(
-                f"The model has no sizes, so the survey meets fish of {self.fish_length:g} mm."
+                f"The model has no sizes, so all fish in the survey are {self.fish_length:g} mm "
+                "long."
             )
         else:
             # By numbers, nearly all the fish of a size spectrum are larvae, which no trawl takes.
-            stand_in("The model has no lengths, so the survey meets fish of one typical weight.")
+            stand_in("The model has no lengths, so all fish in the survey have one typical weight.")
             weight = np.nan_to_num(ratio(fish.biomass * GRAMS_PER_TONNE, fish.numbers))
             typical = ratio((fish.biomass * weight).sum(axis=2, keepdims=True), tonnes)
             grams = np.where(typical > 0, typical, grams)

@@ -92,8 +92,9 @@ def relative_estimates(cases: pd.DataFrame) -> Figure:
     below.set(ylabel="CV", ylim=(0, 1.15 * np.fmax.reduce(cases["cv"], initial=0.01)))
     below.set_xticks(range(len(cases)), cases["case"], rotation=40, ha="right", parse_math=False)
     caption = (
-        "Estimated over true biomass in the strata, and its CV. A bar is one survey's 90% "
-        "interval or, for a variant of many surveys, the range of 90% of their estimates."
+        "The ratio of the estimated to the true biomass in the strata, and its CV. For a single "
+        "survey, the bar is its 90% interval. For a variant with many surveys, the bar covers "
+        "90% of their estimates."
     )
     return Figure("survey_ratio", caption, cases, figure)
 
@@ -121,9 +122,10 @@ def accuracy_by_area(table: pd.DataFrame) -> Figure:
     if len(cases) > 1:
         figure.legend(handles=keys, loc="outside upper center", ncols=min(len(keys), 6))
     caption = (
-        "Repeated surveys against the truth, by area: the mean ratio with two Monte Carlo standard "
-        "errors, the mean CV that they state and the CV between them, and how often their 90% "
-        "intervals hold the truth."
+        "Repeated surveys compared with the true biomass, by area. The first panel shows the "
+        "mean ratio, with two Monte Carlo standard errors. The second shows the mean CV that the "
+        "surveys state, and the actual CV between them. The third shows how often their 90% "
+        "intervals contain the true biomass."
     )
     return Figure("survey_accuracy", caption, table, figure)
 
@@ -160,5 +162,8 @@ def composition(groups: pd.DataFrame, label: str) -> Figure:
         panel.set(xlabel=name, ylabel="Fish (millions)")
     if groups["stratum"].nunique() <= len(COLOURS):
         axes[0].legend(title="Stratum")
-    caption = f"Estimated abundance by length, at each group's lower edge, and by age{label}."
+    caption = (
+        f"Estimated abundance by length and by age{label}. Each length group is drawn at its "
+        "lower edge."
+    )
     return Figure("survey_composition", caption, groups, figure)

@@ -37,7 +37,7 @@ def sections(results: Results) -> list[Section]:
         blocks = [_finding(cases), *blocks, *_comparisons(summary)]
         blocks += [*_by_area(cases, _by_case(_tables.areas(results))), *_composition(results)]
         shown = summary.drop(columns=["shift", "reverse", "low", "high"]).dropna(axis=1, how="all")
-        caption = "Means over each variant's surveys that gave an estimate."
+        caption = "The means for each variant, over the surveys that gave an estimate."
         blocks.append(Table("survey_summary", caption, shown, _HEADINGS))
         blocks.append(_trust(cases))
     return [Section("Survey", blocks, order=45)]
@@ -59,8 +59,9 @@ def _finding(cases: dict[str, pd.DataFrame]) -> Finding:
     if len(single) > 1:
         low, *_, high = sorted(single, key=single.__getitem__)
         return Finding(
-            f"The {len(single)} cases of one survey each found from {single[low]:.0%} of the true "
-            f'biomass, in "{low}", to {single[high]:.0%}, in "{high}".'
+            f"In {len(single)} cases with one survey each, the estimate ranged from "
+            f'{single[low]:.0%} of the true biomass, in "{low}", to {single[high]:.0%}, in '
+            f'"{high}".'
         )
     name = next(iter(repeated or simulated or cases))
     text = _of_many(cases[name]) if repeated else _of_one(cases[name].iloc[0])
@@ -84,7 +85,7 @@ def _of_many(surveys: pd.DataFrame) -> str:
         f"true biomass, at {known['ship_days'].mean():.0f} ship days each."
     )
     if not np.isnan(covered := _accuracy.coverage(known)):
-        text += f" Their 90% intervals held the truth in {covered:.0%}."
+        text += f" Their 90% intervals contained the true biomass in {covered:.0%} of the surveys."
     if failed := surveys["estimate_t"].isna().sum():
         text += f" Another {failed:,} gave no total biomass."
     return text

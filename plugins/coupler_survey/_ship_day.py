@@ -33,11 +33,11 @@ class _Outcome(NamedTuple):
 
 @attrs.frozen
 class ShipDay:
-    """What more days of survey do to the CV and the catch, from two variants of a closed loop."""
+    """Compare two variants of a closed loop, to see how more ship days change the CV and catch."""
 
     more: str = parameter(help="The variant with more ship days")
-    less: str = parameter(help="The variant with fewer")
-    phase: str | None = parameter(None, "The phase to compare; by default the last")
+    less: str = parameter(help="The variant with fewer ship days")
+    phase: str | None = parameter(None, "The phase to compare. By default it is the last")
 
     def _phase(self, experiment: Experiment) -> str:
         return self.phase or experiment.phases[-1].name
@@ -52,11 +52,17 @@ class ShipDay:
             for kind in (SurveyEstimate, StockSummary):
                 if (count := len(variant.components(phase, gives=kind))) != 1:
                     cause = f'{count} components give {kind.__name__} in phase "{phase}".'
-                    raise InputError(cause, "Name a variant with one.", parameter=setting)
+                    raise InputError(
+                        cause, "Name a variant that has exactly one.", parameter=setting
+                    )
             spans |= {(one.years, one.members) for one in variant.phases if one.name == phase}
         if len(spans) > 1 or spans.pop()[1] < 2:
             cause = "the variants cannot be compared member by member."
-            raise InputError(cause, "Give both the same years and members, at least two.")
+            raise InputError(
+                cause,
+                "Give both the same years and the same number of members. They need at least two "
+                "members.",
+            )
 
     def run(self, experiment: Experiment) -> None:
         import pandas as pd
@@ -66,7 +72,11 @@ class ShipDay:
         more, less = (_outcome(experiment.results, name, phase) for name in (self.more, self.less))
         if not (days := more.ship_days - less.ship_days) > 0:
             cause = f'"{self.more}" has no more ship days than "{self.less}".'
-            raise InputError(cause, "Swap them, or give it more effort.", parameter="more")
+            raise InputError(
+                cause,
+                'Swap "more" and "less", or give the first variant more effort.',
+                parameter="more",
+            )
         gain = more.catch - less.catch  # members meet the same years in both, so most noise cancels
         error = gain.std(ddof=1) / np.sqrt(len(gain))
         margin = stdtrit(len(gain) - 1, (1 + _CONFIDENCE) / 2) * error
@@ -86,7 +96,7 @@ def _outcome(results: Results, variant: str, phase: str) -> _Outcome:
     days = [one.ship_days.mean() for one in estimates if one.ship_days is not None]
     if not (days and stocks):
         cause = f'variant "{variant}" has no record of a simulated survey and a stock.'
-        raise InputError(cause, "Record the ports survey_estimate and stock_summary.")
+        raise InputError(cause, "Record the outputs survey_estimate and stock_summary.")
     cv = np.concatenate([one.cv[np.isfinite(one.cv)] for one in estimates])
     members = stocks[0].phase.members
     catch = [one.for_members(members).catch.sum(axis=1) for one in stocks[0].values()]
@@ -121,8 +131,15 @@ def _sections(tables: ShipDayTables) -> list[Section]:
         f"catch changes by {row['t_per_ship_day']:+,.0f} t for each extra day, with a Monte Carlo "
         f"standard error of {row['standard_error']:,.0f} t"
     )
-    ending = "." if row["distinct"] else f": {row['members']} members cannot tell that from zero."
-    caption = f"Yearly means. A change is distinct if its {_CONFIDENCE:.0%} interval leaves out 0."
+    ending = (
+        "."
+        if row["distinct"]
+        else f". With {row['members']} members, this change cannot be told from zero."
+    )
+    caption = (
+        f"The values are yearly means. A change is distinct if its {_CONFIDENCE:.0%} interval "
+        "does not include 0."
+    )
     blocks: list[Finding | Table] = [
         Finding(text + ending),
         Table("ship_day", caption, table, _HEADINGS),

@@ -110,7 +110,7 @@ def test_a_wrong_unit_label_is_mended_with_a_warning(data, stock, catch):
     results = past(file=data / TEN, stock=stock)
     assert series(results, "catch").iloc[-1] == pytest.approx(catch, abs=1)
     assert 2 < series(results, "ssb").iloc[-1] / catch < 6
-    assert any("taken to be wrong" in note.text for note in results.notes)
+    assert any("assumed to be wrong" in note.text for note in results.notes)
 
 
 def test_the_curves_fit_at_least_as_well_as_those_of_msy(data):

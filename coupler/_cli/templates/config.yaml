@@ -2,14 +2,14 @@
 # "coupler list" shows what can follow "use", and "coupler describe KIND" shows its settings.
 title: NAME
 seed: 1           # the same seed gives the same results
-species: sandeel  # or a file from "coupler new species", or {use: sandeel, hatch_date: 1 Mar} to change a trait
+species: sandeel  # or a file from "coupler new species", or {use: sandeel, hatch_date: 1 Mar} to change one value
 
-# The names on the left are yours. Inputs find their sources by themselves.
+# You choose the names on the left. coupler connects the inputs and outputs for you.
 components:
-  ocean: {use: north-sea}  # a simplified model; for your own files, instead:
+  ocean: {use: north-sea}  # A simplified model. For your own files, use the next line instead.
   # ocean: {use: ocean-files, files: my-ocean/*.nc}
 
-  habitat: {use: habitat-proxy}  # a proxy from depths; for your own grounds, instead:
+  habitat: {use: habitat-proxy}  # A proxy made from depths. For your own grounds, use the next line.
   # habitat: {use: habitat-polygons, file: banks.shp}
 
   larvae: {use: slam, per_cell: 50}  # the report says whether more larvae are needed
@@ -22,7 +22,8 @@ components:
   # history: {use: historical-f}
   # update: {use: rescale, quantities: [tsb]}
 
-# Phases run in this order, and the stock carries over. Years are dated, or a count.
+# Phases run in this order, and each starts with the stock that the one before left.
+# Give the first and last year of a phase, or a number of years.
 phases:
   drift: {years: 2000-2004, run: [ocean, larvae]}
   spinup: {years: 50, run: [climate, fishery, stock]}
@@ -31,9 +32,9 @@ phases:
     years: 2005-2024
     members: 100
     run: [climate, fishery, stock]
-    set: {climate.draw: random-year}  # in this phase alone
+    set: {climate.draw: random-year}  # in this phase only
 
-# Variants are compared in one report, under the same random draws.
+# Variants are compared in one report. They all get the same random numbers.
 # variants:
 #   as-now: {}
 #   half-f: {forecast.set.fishery.multiplier: 0.5}

@@ -38,38 +38,47 @@ class Found(NamedTuple):
 
 @attrs.frozen
 class SurveyEstimator:
-    """Abundance and biomass from survey data, by the steps of StoX (Johnsen et al. 2019)."""
+    """Estimate abundance and biomass from survey data, as StoX does (Johnsen et al. 2019)."""
 
     independent_members: ClassVar[bool] = True
 
     bootstraps: int = parameter(
-        100, "Replicates of transects and hauls; 0 gives the design-based CV", range=(0, 100_000)
+        100,
+        "The number of bootstrap samples of transects and hauls. With 0, the CV is design-based",
+        range=(0, 100_000),
     )
     systematic: bool = parameter(
-        False, "Whether the design-based CV compares each transect with its neighbours alone"
+        False, "Whether the design-based CV compares each transect only with its neighbours"
     )
     composition: bool | None = parameter(
-        None, "Whether to estimate by length and age too; by default, with the bootstrap"
+        None,
+        "Whether to estimate the abundance by length and age too. By default this is done if "
+        "there is a bootstrap",
     )
     haul_weights: HaulWeights | None = parameter(
         None,
-        "Whether acoustic hauls stand for equal shares of the echo, or count equally; "
-        "by default as a StoX project says, and otherwise by echo",
+        "How the hauls of an acoustic survey are weighted. With echo, each stands for an equal "
+        "share of the echo. With equal, all count equally. The default is the method of the StoX "
+        "project, or else echo",
     )
     target_strength: TargetStrength | None = parameter(
         None, "A target strength other than the one that comes with the data"
     )
     own_year: bool = parameter(
-        False, "Whether the tables list a real survey under its own year, whatever the run's is"
+        False,
+        "Whether the tables list a real survey under its own year, and not under the year of the "
+        "run",
     )
 
     def __attrs_post_init__(self) -> None:
         if self.bootstraps == 1:
             raise InputError(
-                "one replicate has no spread.", "Give 0, or more.", parameter="bootstraps"
+                "one bootstrap sample cannot give a CV.",
+                "Give 0 for no bootstrap, or a larger number such as 100.",
+                parameter="bootstraps",
             )
         if self.systematic and self.bootstraps:
-            cause = "the bootstrap takes transects as random."
+            cause = "the bootstrap assumes that the transects are placed at random."
             raise InputError(cause, "Set bootstraps: 0 as well.", parameter="systematic")
 
     def _by_length(self, data: SurveyData) -> bool:
@@ -114,7 +123,7 @@ class SurveyEstimator:
             strength = TabledStrength(tuple(middle), tuple(data.strength_at_length))
         if strength is None:
             if data.target_strength is None:
-                cause = "the data come without one."
+                cause = "the survey data have no target strength."
                 remedy = "Write, for example, target_strength: {a: -71.9}."
                 raise InputError(cause, remedy, parameter="target_strength")
             strength = TargetStrength.from_terms(data.target_strength)

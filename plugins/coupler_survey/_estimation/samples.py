@@ -68,7 +68,10 @@ class Samples:
         if known.sum() < 2:
             warn("Too few fish were weighed to estimate biomass.")
             return np.full(len(mean), np.nan)
-        warn("At some lengths no fish was weighed. They take the survey's length-weight fit.")
+        warn(
+            "At some lengths no fish was weighed. Their weights come from the survey's "
+            "length-weight curve."
+        )
         x, y = np.log(self.length), np.log(mean[known])
         return np.exp(np.polyval(np.polyfit(x[known], y, 1, w=np.sqrt(weighed[known])), x))  # type: ignore[no-any-return]
 

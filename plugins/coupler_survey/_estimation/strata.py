@@ -73,7 +73,10 @@ def _transect_means(data: SurveyData, member: int, strength: Strength) -> tuple[
 
 def _own_hauls(name: str, inside: Array, weights: Array, echoes: Array) -> Array:
     if echoes.any() and weights.any() and not weights[inside].any():
-        warn(f'Where no haul caught fish in stratum "{name}", it took those of the whole survey.')
+        warn(
+            f'Where no haul caught fish in stratum "{name}", the hauls of the whole survey were '
+            "used for it."
+        )
         return weights[None]
     return (inside * weights)[None]
 

@@ -16,7 +16,7 @@ from coupler_survey._stox.selection import ProjectSettings
 
 @attrs.frozen
 class StoxProject(ProjectSettings):
-    """A real acoustic-trawl or swept-area survey, by the processes of a StoX project."""
+    """Read a real acoustic-trawl or swept-area survey from a StoX project."""
 
     # A project.json stands for the files beside it, which the cache would not see change.
     cacheable: ClassVar[bool] = False
@@ -44,7 +44,8 @@ class StoxExport:
     writes_files: ClassVar[bool] = True
 
     folder: str = parameter(
-        help="Where each survey gets a folder, YEAR-MEMBER; from the working directory"
+        help="The folder to write in, relative to the working directory. Each survey gets a "
+        "subfolder named YEAR-MEMBER"
     )
     fish_species: str = parameter(help="The species' AphiaID, such as 126417 for herring")
     acoustic_category: str = parameter(help="Its ICES acoustic category, such as HER")

@@ -32,7 +32,7 @@ class Plan(NamedTuple):
 
 @attrs.frozen
 class Survey(SurveySettings):
-    """An acoustic-trawl or swept-area survey of a simulated stock (Holmin et al. 2020)."""
+    """Simulate an acoustic-trawl or swept-area survey of a stock (Holmin et al. 2020)."""
 
     independent_members: ClassVar[bool] = True
 
@@ -52,7 +52,7 @@ class Survey(SurveySettings):
         allowed = min(last.index - first.index + 1 for first, last in spans)
         if (days := self.prepare(habitat).design.longest_days()) > allowed:
             raise InputError(
-                f"the survey can take {days:.1f} days, and they hold {allowed}.",
+                f"the survey can take {days:.1f} days, but its dates allow only {allowed}.",
                 "Give it more days, speed or vessels, or less effort.",
                 parameter="dates",
             )
@@ -123,7 +123,7 @@ def _scenes(truth: Stream[Distribution], days: list[Day], plan: Plan) -> list[Sc
     for period in dict.fromkeys(periods):
         if (message := truth.get(period)) is None:
             cause = f"there is no stock to survey in {period}."
-            raise InputError(cause, "Move the dates into the stock's time.", parameter="dates")
+            raise InputError(cause, "Choose dates for which the stock is given.", parameter="dates")
         scenes[period] = Scene(message, outlines)
     return [scenes[period] for period in periods]
 

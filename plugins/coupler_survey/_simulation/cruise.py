@@ -38,7 +38,10 @@ class Cruise:
         self.timetable = design.timetable(self.route)
         self.days = float(self.timetable.ends.max())
         if self.days > len(scenes):
-            warn("Some surveys ran past their dates, and then met the stock of the last date.")
+            warn(
+                "Some surveys ran past their dates, and then sampled the stock as it was on the "
+                "last date."
+            )
         self.track = design.track(self.route, self.timetable)
         self.stratum = design.transect_stratum[self.track.transect]
         self.cell = np.empty(len(self.stratum), int)
@@ -153,8 +156,15 @@ class Cruise:
         haul = np.nonzero(caught)[0]
         length, weight, age, female = fish[:, caught]
         if length.max(initial=0) > survey.longest_fish:
-            cause = f"a fish of {length.max():.1f} cm was caught."
-            raise InputError(cause, "Raise it, or check the stock.", parameter="longest_fish")
+            cause = (
+                f"a fish of {length.max():.1f} cm was caught, which is longer than the measuring "
+                "board."
+            )
+            raise InputError(
+                cause,
+                'Raise "longest_fish", or check the lengths in the stock.',
+                parameter="longest_fish",
+            )
         sampled = np.bincount(haul, weight, len(at))
         raising = ratio(catch, sampled) if survey.method == "swept-area" else np.ones(len(at))
         return {

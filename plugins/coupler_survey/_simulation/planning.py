@@ -40,7 +40,9 @@ def outlines_of(survey: SurveySettings, habitat: Habitat | None) -> dict[str, sh
     overlap = 1 - shapely.union_all(shapes).area / shapely.area(shapes).sum()
     if overlap > _TOLERATED_OVERLAP:
         cause = f"they overlap by {overlap:.1%}, so fish would be counted twice."
-        raise InputError(cause, "Redraw them, or choose some with order.", parameter="strata")
+        raise InputError(
+            cause, 'Redraw them, or list the strata to use in "order".', parameter="strata"
+        )
     return outlines
 
 
@@ -76,7 +78,10 @@ def _efforts(survey: SurveySettings, strata: Mapping[str, Stratum]) -> dict[str,
 def _transects(name: str, one: Stratum, effort: float, zigzag: bool) -> tuple[list[Pieces], int]:
     spacing, narrowed = spacing_for(one, effort, zigzag)
     if narrowed:
-        warn(f'Stratum "{name}" gets more than its {effort:,.0f} nmi, so as to have two transects.')
+        warn(
+            f'Stratum "{name}" gets more than its {effort:,.0f} nmi, because it needs at least '
+            "two transects."
+        )
     starts, legs = lay_out(one, spacing, zigzag)
     if not all(len(pieces.miles) for pieces in starts):
         raise InputError(

@@ -17,44 +17,66 @@ _MILES = "nautical miles"
 @attrs.frozen
 class SurveySettings:
     strata: Polygons | None = parameter(
-        None, "A file of strata, or outlines by name; by default the habitat's cells by area"
+        None,
+        "A file of strata, or their outlines by name. By default the habitat cells of each area "
+        "form one stratum",
     )
     stratum_attribute: str | None = parameter(None, "The attribute that names strata in the file")
     stratum_crs: str | None = parameter(None, "The file's coordinate system, if it states none")
-    order: tuple[str, ...] = parameter((), "The strata to sail, in order; by default all as given")
+    order: tuple[str, ...] = parameter(
+        (), "The strata to sail, in order. By default all are sailed, in the order given"
+    )
     area: str | dict[str, str] | None = parameter(
-        None, "Management area of all strata, or of each; by default each is its own"
+        None,
+        "The management area of all strata, or of each stratum. By default each stratum is its "
+        "own area",
     )
 
     effort: float | dict[str, float] = parameter(
-        help="Distance on transects: in all, shared by size, or by stratum", units=_MILES, above=0
+        help="The distance sailed on transects. Give it by stratum, or give a total, which is "
+        "divided among the strata by their size",
+        units=_MILES,
+        above=0,
     )
     transects: Literal["parallel", "zigzag"] = parameter("parallel", "The pattern of transects")
     heading: float | dict[str, float] = parameter(
         0.0,
-        "The way in which the ship works through all strata, or each; transects lie across it",
+        "The direction in which the ship advances, for all strata or for each. The transects lie "
+        "across it",
         units="degrees from north",
         range=(-360, 360),
     )
     reverse: bool = parameter(False, "Whether the whole route is sailed backwards")
-    dates: Season = parameter(help="The day on which vessels set out, and their last")
+    dates: Season = parameter(help="The first and the last day of the survey")
     shift: int = parameter(0, "Days by which the dates are moved", range=(-183, 183))
-    vessels: int = parameter(1, "Vessels, which share the route between them", range=(1, 1000))
-    speed: float = parameter(10.0, "Mean speed on transects, with stops", units="knots", above=0)
+    vessels: int = parameter(
+        1, "The number of vessels. The route is divided among them", range=(1, 1000)
+    )
+    speed: float = parameter(
+        10.0, "The mean speed on transects, including stops", units="knots", above=0
+    )
     transit_speed: float | None = parameter(
-        None, "Speed between transects; by default the same", units="knots", above=0
+        None, "The speed between transects. By default it equals speed", units="knots", above=0
     )
 
-    method: Literal["acoustic", "swept-area"] = parameter("acoustic", "What measures the density")
+    method: Literal["acoustic", "swept-area"] = parameter(
+        "acoustic", "How the density of fish is measured"
+    )
     log_distance: float = parameter(
         0.1, "Distance over which echoes are summed", units=_MILES, range=(0.001, 100)
     )
-    target_strength: TargetStrength | None = trait("How strongly the fish echo", default=None)
+    target_strength: TargetStrength | None = trait(
+        "The target strength of a fish, as a function of its length", default=None
+    )
     echo: Literal["local-fish", "reference-fish"] = parameter(
-        "local-fish", "Echo per gram: of the fish at each place, or of the paper's L0 and W0"
+        "local-fish",
+        "Whether the echo of a gram is that of the fish at each place, or that of one reference "
+        "fish, as in Holmin et al. (2020)",
     )
     patchiness: float = parameter(
-        0.0, "CV of the density from patch to patch; 0 is smooth", range=(0, 100)
+        0.0,
+        "The CV of the density from patch to patch. With 0, there are no patches",
+        range=(0, 100),
     )
     patch_size: float = parameter(1.0, "Length of a patch", units=_MILES, range=(0.001, None))
 
@@ -63,14 +85,21 @@ class SurveySettings:
     )
     station_mixture: float | None = parameter(
         None,
-        "Draws stations at random, with this share of the chance going with the echo; "
-        "by default they lie at equal steps of each stratum's summed echo",
+        "If this is set, the stations are drawn at random, and this share of the probability is "
+        "proportional to the echo. By default they lie at equal steps of each stratum's summed "
+        "echo",
         range=(0, 1),
     )
     trawl_radius: float | None = parameter(
-        None, "How far off fish are caught; by default, at the station alone", units=_MILES, above=0
+        None,
+        "The distance within which a haul catches fish. By default it catches only the fish at "
+        "the station",
+        units=_MILES,
+        above=0,
     )
-    sample_size: int = parameter(100, "Fish measured at a station", range=(1, 100_000))
+    sample_size: int = parameter(
+        100, "The number of fish that are measured at a station", range=(1, 100_000)
+    )
     swept_area: float = parameter(
         0.08, "Area that a haul covers", units="square nautical miles", above=0
     )
@@ -89,7 +118,7 @@ class SurveySettings:
                 parameter="target_strength",
             )
         if self.method == "swept-area" and self.station_mixture is not None:
-            cause = "a swept-area survey has its stations at equal steps."
+            cause = "a swept-area survey always has evenly spaced stations."
             raise InputError(cause, 'Set "station_mixture: null".', parameter="station_mixture")
         if len(set(self.order)) < len(self.order):
             raise InputError(

@@ -60,7 +60,7 @@ def define_assignment(step: Step) -> Assignment:
     layers = pairs["unit"].map(table.groupby("unit")["layer"].nunique())
     if len(uneven := pairs["unit"][pairs.pop("layers") != layers]):
         why = f'the layers of transect "{uneven.iloc[0]}" have different hauls'
-        step.cannot(why, "All layers take the hauls of any")
+        step.cannot(why, "Each layer uses the hauls of all layers")
     return Assignment(step, pairs.drop_duplicates(["unit", "haul"]))
 
 
@@ -215,7 +215,7 @@ def _split(step: Step, tables: Tables, units: Units) -> Tables:
             pieces.append(rows.assign(NASC=rows["NASC"] * own / total, **names).loc[total > 0])
     if unsplit:
         warn(
-            f"{step.process} leaves mixed echoes unsplit on {len(unsplit):,} transects, first "
+            f"{step.process} leaves mixed echoes unsplit on {len(unsplit):,} transects, such as "
             f"{min(unsplit)}, whose hauls have none of the species. As in StoX, they do not count."
         )
     return echoes.with_echoes(tables, pd.concat(pieces, ignore_index=True))

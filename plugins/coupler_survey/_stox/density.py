@@ -90,7 +90,7 @@ def _strength(step: Step, table: Strengths, categories: list[str], hertz: float)
     found = {table.of(category, hertz) for category in categories} - {None}
     if len(found) > 1:
         why = f"the categories {', '.join(categories)} have different target strengths"
-        step.cannot(why, "The estimator's own is used")
+        step.cannot(why, "The estimator's own target strength is used")
     return found.pop() if len(found) == 1 else None
 
 

@@ -56,7 +56,7 @@ def stratum_areas(step: Step) -> dict[str, tuple[shapely.Geometry, float]]:
     """Each stratum's outline, and its size in square nautical miles."""
     method = step.process.method("AreaMethod", "Accurate")
     if method not in ("Accurate", "Simple"):
-        step.cannot(f"the AreaMethod {method} is not known here", "Accurate is used")
+        step.cannot(f"the AreaMethod {method} is not known here", "The method Accurate is used")
     size = _on_the_sphere if method == "Simple" else _on_the_ellipsoid
     outlines: Outlines = step.input("StratumPolygon", dict)
     return {name: (outline, size(outline)) for name, outline in outlines.items()}

@@ -69,7 +69,9 @@ def define_strengths(step: Step) -> Strengths:
         rows = process.rows("AcousticTargetStrengthTable")
     model = str((process.stored(name) or [{}])[0].get(name) or process.setting(name, ""))
     if model not in ("", "LengthDependent", "LengthAndDepthDependent", "TargetStrengthByLength"):
-        step.cannot(f"the model {model} is not known here", "The estimator's own is used")
+        step.cannot(
+            f"the model {model} is not known here", "The estimator's own target strength is used"
+        )
         rows = []
     return Strengths(model, rows)
 
@@ -161,7 +163,7 @@ def logs_on(step: Step, tables: Tables, units: Units, hertz: float) -> pd.DataFr
         and not step.chosen.drop_repeated_times
     ):
         cause = "cruise {} has two log distances at {}.".format(*twice.iloc[0])
-        raise InputError(cause, "Mend the file, or set drop_repeated_times: true.")
+        raise InputError(cause, "Correct the file, or set drop_repeated_times: true.")
     if len(twice):
         note(f"{len(twice):,} log distances are left out, since they repeat an earlier time.")
     if not len(logs):
@@ -172,7 +174,9 @@ def logs_on(step: Step, tables: Tables, units: Units, hertz: float) -> pd.DataFr
         raise InputError(f"the log distance {lacking.iloc[0]} has no length.", "Fill it in.")
     if (logs.groupby(logs["unit"].map(units.strata))["beam"].nunique() > 1).any():
         names = ", ".join(logs["beam"].unique())
-        warn(f"The beams {names} share a stratum, and count as one. StoX estimates each apart.")
+        warn(
+            f"The beams {names} share a stratum, and count as one. StoX estimates each separately."
+        )
     return logs
 
 

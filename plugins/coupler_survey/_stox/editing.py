@@ -170,7 +170,7 @@ def filter_data(step: Step, kind: str) -> Tables | list[Tables]:
     found = _edited(step, kind, _filter)
     for file, _, _ in filters(step.process):
         if not any(_is_called(tables, file) for tables in listed(found)):
-            warn(f"{step.process} filters {file}, which is not read. StoX passes over it too.")
+            warn(f"{step.process} filters {file}, which is not read. StoX ignores it too.")
     return found
 
 

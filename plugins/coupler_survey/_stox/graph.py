@@ -43,9 +43,10 @@ class Graph:
             if found := self.project.named(name):
                 return found
             cause = (
-                f'the process {process} takes its {kind} from "{name}", which is missing or off.'
+                f'the process {process} takes its {kind} from "{name}", which is missing or '
+                "turned off."
             )
-            raise InputError(cause, "Mend the project in StoX.")
+            raise InputError(cause, "Correct the project in StoX.")
         givers = [one for one in self.project.processes if self.gives(one) == kind]
         earlier = [one for one in givers if one.position < process.position]
         # The mean that SplitMeanNASC takes is one of echoes that are not yet split.
@@ -71,7 +72,7 @@ class Graph:
             return self.result(self.source(process, kind), kind)
         if self.gives(process) != kind or process in self._running:
             cause = f"the process {process} cannot give the {kind} that is asked of it."
-            raise InputError(cause, "Mend the project in StoX.")
+            raise InputError(cause, "Correct the project in StoX.")
         if process not in self._results:
             self._running.add(process)
             try:
@@ -117,5 +118,5 @@ class Step:
             )
         warn(f"The StoX process {self.process} is not followed: {why}. {instead}.")
 
-    def error(self, what: str, remedy: str = "Mend the project in StoX.") -> InputError:
+    def error(self, what: str, remedy: str = "Correct the project in StoX.") -> InputError:
         return InputError(f"the StoX process {self.process} {what}.", remedy)

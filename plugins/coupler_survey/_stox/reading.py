@@ -60,7 +60,10 @@ def _quantity(project: Project, chosen: ProjectSettings) -> Process:
         if len(found) != 1:
             cause = f"the project makes {len(names)} estimates."
             raise InputError(cause, suggest("", names), parameter="quantity")
-        note(f"The project makes several estimates. This is {found[0]}, which it bootstraps.")
+        note(
+            f"The project makes several estimates. {found[0]} is used, because the project "
+            "bootstraps it."
+        )
     if found and found[0].function == "Quantity":
         return found[0]
     if not found and not project.using("DefineAcousticPSU"):
@@ -128,7 +131,9 @@ def read_survey(chosen: ProjectSettings) -> SurveyData:
         project = quantity.graph.project
         _refuse_unknown(quantity)
         if project.by_stox and not project.using("AcousticDensity", "SweptAreaDensity"):
-            warn("The project has no AcousticDensity. The usual steps lead on from its last NASC.")
+            warn(
+                "The project has no AcousticDensity. The usual steps are applied to its last NASC."
+            )
         kind = "DensityData" if "DensityData" in quantity.process.inputs else "MeanDensityData"
         fields, strata = quantity.input(kind, Density)
         areas = quantity.input("StratumAreaData", dict)

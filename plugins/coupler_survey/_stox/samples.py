@@ -55,7 +55,10 @@ def species_of(step: Step, lengths: Lengths, among: Collection[str] = ()) -> lis
         if len(aphia) == 1 and aphia != {"NA"} and not among:
             note(f"These categories are of one species, and are summed: {', '.join(found)}.")
             return found
-        cause = f"the project estimates {len(found)} species, and a survey here is of one."
+        cause = (
+            f"the project estimates {len(found)} species, but coupler estimates one species at a "
+            "time."
+        )
         raise InputError(cause, suggest("", found), parameter="fish_species")
     return found
 
@@ -99,7 +102,11 @@ def _interval(step: Step, fish: pd.DataFrame) -> float:
     if np.isnan(interval) or misfit.any() or (interval < resolution).any():
         stated = ", ".join(f"{one:g}" for one in np.unique(fish["measured_to"]))
         cause = f"lengths measured to {stated} cm do not fit groups of {interval:g} cm."
-        raise InputError(cause, "Give a multiple of each.", parameter="length_interval")
+        raise InputError(
+            cause,
+            "Give a width that is a multiple of each resolution.",
+            parameter="length_interval",
+        )
     if len(widths) > 1 and not step.chosen.length_interval:
         warn(
             f"Lengths of several resolutions are put in groups of {interval:g} cm, unlike in StoX."
@@ -115,8 +122,9 @@ def _superindividuals(density: Step) -> Step | None:
         method = process.method("ImputationMethod", "RandomSampling")
         if method != "RandomSampling" and set(found) & set(project.upstream(process)):
             warn(
-                f"{process} fills missing values by {method}. Here they are those of other fish "
-                "of that length, which changes biomass and ages a little, and not the abundance."
+                f"{process} fills missing values by {method}. coupler takes them from other fish "
+                "of that length instead. This changes the biomass and the ages a little. It does "
+                "not change the abundance."
             )
     return Step(density.graph, found[-1]) if found else None
 

@@ -25,34 +25,53 @@ class ProjectSettings:
         f"{_SANDEEL} for the config stox-sandeel"
     )
     fish_species: tuple[str, ...] = parameter(
-        (), "The species, if the project leaves several: its name there, or a code in the files"
+        (),
+        "The species, if the project estimates several. Give its name in the project, or its "
+        "code in the files",
     )
     acoustic_category: tuple[str, ...] = parameter(
-        (), "Its categories in the acoustic files; by default those that the project links to it"
+        (),
+        "The categories of the species in the acoustic files. By default they are those that the "
+        "project links to it",
     )
     frequency: float | None = parameter(
-        None, "Frequency of the echo sounder; by default the project's, or 38", units="kHz", above=0
+        None,
+        "The frequency of the echo sounder. By default it is that of the project, or else 38",
+        units="kHz",
+        above=0,
     )
     quantity: str | None = parameter(
         None, "The process whose abundance is wanted, if the project makes several estimates"
     )
     survey_name: str | None = parameter(
-        None, "One of the surveys of DefineSurvey; by default all strata that are in a survey"
+        None,
+        "The name of one survey in DefineSurvey. By default all strata that belong to a survey "
+        "are used",
     )
     ignore: tuple[str, ...] = parameter(
-        (), "Processes that cannot be followed, and that the estimate may do without"
+        (), "Processes that coupler cannot follow, and that it may leave out with a warning"
     )
     keep: dict[str, tuple[str | None, ...]] = parameter(
-        attrs.Factory(dict), "Values to keep, by the name of an XML field; null keeps empty ones"
+        attrs.Factory(dict),
+        "The values to keep in each named field of the XML. Write null to keep empty values",
     )
-    longer_than: float = parameter(0.0, "Length that fish must exceed", units="cm", range=(0, None))
+    longer_than: float = parameter(
+        0.0, "Only fish that are longer than this are used", units="cm", range=(0, None)
+    )
     drop_repeated_times: bool = parameter(
-        False, "Whether only the first of the log distances with one time is kept"
+        False, "Whether to keep only the first of several log distances that have the same time"
     )
     length_interval: float | None = parameter(
-        None, "Width of a length group; by default the project's", units="cm", range=(0.01, 50)
+        None,
+        "The width of a length group. By default it is that of the project",
+        units="cm",
+        range=(0.01, 50),
     )
-    haul_weights: Literal["project", "equal"] = parameter("project", "How assigned hauls count")
+    haul_weights: Literal["project", "equal"] = parameter(
+        "project", "How the hauls of a transect are weighted"
+    )
     area: str | dict[str, str] | None = parameter(
-        None, "Management area of all strata, or of each; by default each is its own"
+        None,
+        "The management area of all strata, or of each stratum. By default each stratum is its "
+        "own area",
     )

@@ -56,11 +56,14 @@ def swept_area_density(step: Step) -> Density:
     places = places.loc[places.index.isin(hauls[UP]) | ~places.index.isin(station)]
     if len(empty := places.index.difference(hauls[UP])):
         warn(
-            f"The filters leave {len(empty):,} stations without a haul, first {empty[0]}. As in "
+            f"The filters leave {len(empty):,} stations without a haul, such as {empty[0]}. As in "
             "StoX, they count as stations without fish. FilterUpwards would remove them."
         )
     if len(places) > len({units.members[name] for name in places.index}):
-        warn("Some sampling units have several stations. The CV takes each as a unit of its own.")
+        warn(
+            "Some sampling units have several stations. The CV treats each station as a unit of "
+            "its own."
+        )
     at = places.index.get_indexer(lengths.fish["haul"].map(station))
     raising = lengths.fish["number"] * per_width
     if is_total:
@@ -82,7 +85,7 @@ def _catch_fields(catch: pd.DataFrame, at: Array, raising: pd.Series, stations: 
     for name, values in {"number": catch["count"], "weight": 1000 * catch["kg"]}.items():
         if len(lacking := catch["haul"][values.isna()].unique()):
             warn(
-                f"{len(lacking):,} hauls, first {lacking[0]}, lack the {name} of a catch. As in "
+                f"{len(lacking):,} hauls, such as {lacking[0]}, lack the {name} of a catch. As in "
                 f"StoX, their strata have no estimate by {name}."
             )
         fields[f"catch_{name}"] = np.bincount(at, (values * raising).to_numpy(float), stations)
@@ -114,6 +117,6 @@ def _warn_of_unmeasured(lengths: Lengths, hauls: pd.Index, species: list[str]) -
     caught = catch["species"].isin(species) & ((catch["kg"] > 0) | (catch["fish"] > 0))
     if len(empty := hauls.intersection(catch["haul"][caught]).difference(lengths.fish["haul"])):
         warn(
-            f"{len(empty):,} hauls, first {empty[0]}, caught the species and have no measured fish "
-            "after the filters. As in StoX, they count as empty."
+            f"{len(empty):,} hauls, such as {empty[0]}, caught the species and have no measured "
+            "fish after the filters. As in StoX, they count as empty."
         )

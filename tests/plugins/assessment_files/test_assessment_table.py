@@ -180,8 +180,8 @@ def test_the_setting_that_an_error_names_settles_it(observe, saved, text, messag
     [
         ({"stocks": ["codd"]}, 'Did you mean "cod"'),
         ({"quantities": ["weight"]}, "no values of weight"),
-        ({"units": {"recruit_n": "millions"}}, "no recruit_n to give a unit"),
-        ({"cv": {"tbs": 0.2}}, "no tbs to give an error"),
+        ({"units": {"recruit_n": "millions"}}, "no recruit_n in the data"),
+        ({"cv": {"tbs": 0.2}}, "no tbs in the data"),
         ({"sag": "cod.27.1-2"}, "needs exactly one source"),
     ],
 )
@@ -195,7 +195,7 @@ def test_a_setting_that_fits_nothing_is_refused(series, saved, settings, message
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Year,Rec\n1990,1", "no unit for recruits: read as single fish"),
+        ("Year,Rec\n1990,1", "no unit for recruits. The values are read as single"),
         ("Year,SSB\n1990,1\n1991,1\nmean,1", 'row 4.*"mean" is not a year'),
         ("Year,Area,SSB\n1990,Dogger,1\n1991,DOGGER,2", '"Dogger" is taken to be "DOGGER"'),
     ],

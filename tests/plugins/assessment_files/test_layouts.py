@@ -136,8 +136,11 @@ AT_AGE = "year,age,quantity,value,unit\n1990,3,catch_n,100,thousands\n1990,,catc
     [
         ("Year,StockSize,Catches\n1990,0.8,9000\n", "the catch is 11,250 times the ssb"),
         ("Year,SSB,Catch,F\n1990,40000,12,0.3\n", "F times the ssb is 1,000 times the catch"),
-        ("Year,Age,Weight (g)\n1990,1,0.3\n1990,5,8\n", "0.3 g at age 1, so .* hardly be in grams"),
-        ("Year,Age,Weight (kg)\n1990,1,50\n", "hardly be in kilograms"),
+        (
+            "Year,Age,Weight (g)\n1990,1,0.3\n1990,5,8\n",
+            "0.3 g at age 1, so .* probably not in grams",
+        ),
+        ("Year,Age,Weight (kg)\n1990,1,50\n", "probably not in kilograms"),
         (AT_AGE + "1990,3,weight,2,g\n", "is 0.001 times the catch"),
         ("Year,Age,Maturity\n1990,1,50\n", "maturity reaches 50"),
     ],

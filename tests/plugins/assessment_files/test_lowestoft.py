@@ -161,5 +161,5 @@ def test_type_codes_tell_landings_discards_and_catch_apart(observe, saved, files
 def test_a_listed_file_that_is_missing_is_a_warning(series, saved):
     index = lowestoft(saved, {5: ("m", 0.2), 6: ("", 1)})
     index.with_name("6.txt").unlink()
-    with pytest.warns(UserWarning, match='row 4: "6.txt" is not beside this index'):
+    with pytest.warns(UserWarning, match='row 4: "6.txt" is not in the folder of this index'):
         assert series(index).items == [("m", "index", 1)]

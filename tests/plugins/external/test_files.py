@@ -45,7 +45,9 @@ def test_a_wrong_orientation_or_size_is_refused(run):
     """More larvae cannot settle than hatched."""
     pd.DataFrame(T).to_csv("t.csv")
     pd.DataFrame(T[:2, :2]).to_csv("small.csv")
-    with pytest.raises(InputError, match=r'(?s)sums to 1\.2 for source 0.*Is "rows" right'):
+    with pytest.raises(
+        InputError, match=r'(?s)sums to 1\.2 for source 0.*Check the setting "rows"'
+    ):
         read(run, "t.csv", "source")
     with pytest.raises(InputError, match="2 by 2, and the habitat has 3 cells"):
         read(run, "small.csv")
@@ -78,7 +80,7 @@ def test_a_recording_of_another_run_is_replayed(run):
     assert np.array_equal(run(seen=again)["main/seen.observation"].value, first.value)
     config = {"years": "2002-2003", "members": 3, "components": {"seen": again}}
     assert "recorded" in check_components(config)
-    with pytest.raises(InputError, match="from 2001 to 2003, and has no message for 2004"):
+    with pytest.raises(InputError, match="from 2001 to 2003, and has no data for 2004"):
         check_components(config | {"years": "2003-2004"})
     with pytest.raises(InputError, match="holds Observation, not Advice"):
         run(seen=again | {"gives": "Advice"})

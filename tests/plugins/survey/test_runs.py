@@ -132,7 +132,8 @@ def test_the_finding_pools_no_designs_and_counts_the_surveys_that_failed():
     cases = _report._by_case(surveys.eval("q95_t = 1.2 * estimate_t"))
     assert _report._finding(cases).text == (
         "full: 2 simulated surveys found on average 1.10 of the true biomass, at 20 ship days "
-        "each. Their 90% intervals held the truth in 50%. Another 1 gave no total biomass."
+        "each. Their 90% intervals contained the true biomass in 50% of the surveys. "
+        "Another 1 gave no total biomass."
     )
     assert _report._summary(cases).loc[0, ["estimate_t", "true_t"]].tolist() == [110, 100]
 

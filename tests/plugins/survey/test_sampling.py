@@ -62,7 +62,7 @@ def test_a_place_without_super_individuals_has_the_fish_of_the_nearest(sail, eve
 
 def test_a_swept_area_survey_refuses_a_mixture_of_stations(survey):
     """It has no echo for them to follow."""
-    with pytest.raises(coupler.InputError, match="equal steps"):
+    with pytest.raises(coupler.InputError, match="evenly spaced stations"):
         survey(method="swept-area", station_mixture=0.5)
 
 

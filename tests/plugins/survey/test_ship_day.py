@@ -62,7 +62,7 @@ def test_a_change_within_its_error_is_called_so(run):
     """The mean is 2.4 standard errors from zero, where four members need 3.18."""
     row, page = run({"loop.gain": [0, 40, 40, 80]})
     assert not row["distinct"]
-    assert "4 members cannot tell that from zero" in page
+    assert "With 4 members, this change cannot be told from zero" in page
 
 
 @pytest.mark.parametrize(
