@@ -82,10 +82,10 @@ def _cost_of_losses(base: _Run, others: list[_Run]) -> Iterator[Block]:
             f"{f'{share:.0%} of ' * (share < 1)}the nursery {zone}"
             for zone, share in run.loss.items()
         )
-        catch = f" and the catch by {row.catch_change_percent:+.0f}%" * bool(table["catch_t"][0])
+        catch = f", and the catch by {row.catch_change_percent:+.0f}%" * bool(table["catch_t"][0])
         yield Finding(
-            f'Losing {lost} ("{row.variant}") changes the SSB by {row.ssb_change_percent:+.0f}%'
-            f'{catch} in {run.span}, compared with "{base.network.variant}".'
+            f"With all its nurseries, the stock has a mean SSB of {table['ssb_t'][0]:,.0f} t in "
+            f"{base.span}. Losing {lost} changes that by {row.ssb_change_percent:+.0f}%{catch}."
         )
     yield Table("nursery_loss", f"The whole stock in each variant: means of {base.span}.", table)
 
