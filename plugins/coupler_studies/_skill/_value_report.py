@@ -34,10 +34,11 @@ def _listed(values: pd.Series, form: str = "{:.2f}") -> str:
 
 def _verdict(rival: pd.DataFrame, better: str, worse: str, same: str) -> str:
     """A difference counts if it is over two standard errors."""
-    gains, losses = ((sign * rival.excess > 2 * rival.excess_se).any() for sign in (1, -1))
-    if gains and losses:
-        return "Which of the two is better depends on what is forecast."
-    return better if gains else worse if losses else same
+    found = []
+    for sign, text in ((1, better), (-1, worse)):
+        if clear := (sign * rival.excess > 2 * rival.excess_se).sum():
+            found.append(f"{text} in {clear} of {len(rival)} comparisons.")
+    return " ".join(found) or same
 
 
 def section(tables: ValueTables) -> Section:
@@ -52,8 +53,8 @@ def section(tables: ValueTables) -> Section:
         f"hold {_listed(ours.coverage, '{:.0%}')} of the outcomes.",
         _verdict(
             table[table.variant == mean_drift],
-            "Each year's drift improves the forecast.",
-            "Each year's drift makes the forecast worse.",
+            "Each year's drift clearly improves the forecast",
+            "Each year's drift clearly makes the forecast worse",
             "Each year's drift adds nothing that can be measured.",
         )
         + f" With the mean drift in its place, those ratios are {_listed(averaged.over_naive)}. "
@@ -66,8 +67,8 @@ def section(tables: ValueTables) -> Section:
             f"{_listed(aged.over_naive)}. "
             + _verdict(
                 aged,
-                "The spatial model is better.",
-                "That simple model is better.",
+                "The spatial model is clearly better",
+                "That simple model is clearly better",
                 "The two models do not differ by more than chance.",
             )
         )
