@@ -78,7 +78,7 @@ def test_the_example_package_runs_the_whole_chain(installed):
     python("coupler", "run", "plaice", "--out", "out")
     stock = pd.read_csv("out/tables/stock.csv")
     assert set(stock.area) == {"south", "north"}
-    assert 150e3 < stock[stock.year > 2019].groupby("year").ssb_t.sum().mean() < 450e3
+    assert 150e3 < stock[stock.year > 2019].groupby(["year", "member"]).ssb_t.sum().mean() < 450e3
     # Eggs take 150 / (T + 2) days. From 6.5 to 12 mm takes ln(18.5 / 13) x 25 / 0.034 = 259
     # degree-days. The water is at 4-9 °C.
     days = coupler.Results.open("out")["drift/larvae.survival"].duration.median()
