@@ -19,6 +19,7 @@ components:
       - file: data:assessments/SAG_complete_NrS.csv
         stocks: {san.sa.1r: 1, san.sa.2r: 2, san.sa.3r: 3, san.sa.4: 4}
         quantities: [ssb, recruits, catch, f]
+        cv: {ssb: 0.3, recruits: 0.4}  # for values without an interval
       - {file: data:assessments/sandeel-1r/natage.csv, area: 1, units: {stock_n: millions}}
       # M and maturity of areas 2 and 4 are left out, since they belong to the assessments of 2025.
       - {file: data:sandeel/1r-2022/west.in, area: 1, sms: {first_year: 1983, seasons: 2}}
