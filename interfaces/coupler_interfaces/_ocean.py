@@ -303,7 +303,8 @@ class OceanFrame(Contract):
         for name in (*_FIELDS, "horizontal_diffusivity", *_AT_SURFACE):
             values = getattr(self, name)
             wet = self.grid.wet[:1] if name in _AT_SURFACE else self.grid.wet
-            if values is not None and (gaps := np.isnan(values) & wet).any():
+            has_gaps = values is not None and np.isnan(values.max())
+            if has_gaps and (gaps := np.isnan(values) & wet).any():
                 level, y, x = np.argwhere(gaps)[0]
                 raise ContractError(
                     f'field "{name}" is NaN in water, at level {level}, '

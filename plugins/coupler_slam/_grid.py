@@ -61,6 +61,12 @@ class Grid(Domain):
         floor = floor.reshape(self.shape)
         pairs = np.minimum(floor[1:], floor[:-1])
         self.clear.reshape(self.shape)[:-1, :-1] = np.minimum(pairs[:, 1:], pairs[:, :-1])
+        least = np.pad(floor, 2, "edge")
+        for _ in range(2):
+            least = np.minimum.reduce([least[k : len(least) - 4 + k] for k in range(5)]).T
+        if self.period:  # the other side of the seam is not counted in
+            least[:, [1, self.period]] = OUTSIDE
+        self.cells["clearance"] = least.ravel()
 
     def flood(self, older: Array, newer: Array) -> None:
         wet, bed = self.plan.columns["target"], self.plan.columns["bed"]

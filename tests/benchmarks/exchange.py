@@ -1,6 +1,6 @@
 """The cost of one daily exchange between two trivial components, with validation on.
 
-usage: python tests/benchmarks/exchange.py [PYTHON run_finam.py]
+usage: python tests/benchmarks/exchange.py [PYTHON tests/benchmarks/peers/run_finam.py]
 With arguments, that command is run in turn with ours, and the ratio is printed.
 """
 

@@ -74,7 +74,9 @@ class Variable:
 
     def _missing(self, raw: Array) -> Array:
         is_float = raw.dtype.kind == "f"
-        missing: Array = (raw > _HUGE) | (raw < -_HUGE) if is_float else np.zeros(raw.shape, bool)
+        missing: Array = np.zeros((), bool)
+        if is_float and not -_HUGE <= raw.min(initial=0) <= raw.max(initial=0) <= _HUGE:
+            missing = np.abs(raw) > _HUGE
         marks = [self.attributes.get(name) for name in ("_fillvalue", "missing_value")]
         if marks[0] is None and not is_float and raw.dtype.itemsize > 1:
             marks[0] = netCDF4.default_fillvals[raw.dtype.str[1:]]

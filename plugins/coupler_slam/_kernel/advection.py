@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from coupler_interfaces import Array
 from coupler_slam._contracts import Fate
 from coupler_slam._kernel.bed import follow_bed, set_draughts
 from coupler_slam._kernel.coast import move_on_grid
@@ -17,6 +18,8 @@ TOLERANCE = f4(0.003)
 _SHORTEST = f4(2.0**-14)
 #: In cells: the error, or else the length, from which a fixed step counts as too long.
 _ROUGH_ERROR, _ROUGH_LENGTH = f4(0.05), f4(2)
+#: One fixed step in so many is checked, and stands for them all.
+_CHECKED_EVERY = 7
 
 
 @inlined
@@ -29,7 +32,28 @@ def move_horizontally(b: Record, water: Water, bounces: bool) -> None:
 
 
 @inlined
-def _try_stride(b: Record, water: Water, physics: Physics, blend: Number, pace: Number) -> None:
+def _add_stage(b: Record, row: Array, pace: Number, judges: bool) -> None:
+    """Add what was sampled to the sums, and aim at the place of the next stage."""
+    bend, weight, ahead = row[0], row[1], row[2]
+    for p in range(LANES):
+        u, v, w = b.sampled[4 * p], b.sampled[4 * p + 1], b.sampled[4 * p + 2]
+        b.heat[p] += weight * b.sampled[4 * p + 3]
+        b.dx[p] += weight * u
+        b.dy[p] += weight * v
+        b.dz[p] += weight * w
+        if judges:
+            b.bend_x[p] += bend * u
+            b.bend_y[p] += bend * v
+        lead = ahead * b.span[p]
+        b.at_x[p], b.at_y[p] = b.x[p] + lead * u, b.y[p] + lead * v
+        b.at_level[p] = b.level[p] + lead * w * b.level_slope[p]
+        b.at_blend[p] = b.blend[p] + lead * pace
+
+
+@inlined
+def _try_stride(
+    b: Record, water: Water, physics: Physics, blend: Number, pace: Number, judges: bool
+) -> None:
     """Set `dx`, `dy`, `dz` and `heat` to their means over the `span`, and `bend` to its error."""
     for p in range(LANES):
         b.span[p] = min(b.left[p], b.stride[p])
@@ -37,21 +61,11 @@ def _try_stride(b: Record, water: Water, physics: Physics, blend: Number, pace: 
         b.at_x[p], b.at_y[p], b.at_level[p] = b.x[p], b.y[p], b.level[p]
         b.dx[p] = b.dy[p] = b.dz[p] = b.heat[p] = b.bend_x[p] = b.bend_y[p] = f4(0)
     for stage in range(len(physics.tableau)):
-        row = physics.tableau[stage]
-        bend, weight, ahead = row[0], row[1], row[2]
         sample_block(b, water)
-        for p in range(LANES):
-            u, v, w = b.sampled[4 * p], b.sampled[4 * p + 1], b.sampled[4 * p + 2]
-            b.heat[p] += weight * b.sampled[4 * p + 3]
-            b.dx[p] += weight * u
-            b.dy[p] += weight * v
-            b.dz[p] += weight * w
-            b.bend_x[p] += bend * u
-            b.bend_y[p] += bend * v
-            lead = ahead * b.span[p]
-            b.at_x[p], b.at_y[p] = b.x[p] + lead * u, b.y[p] + lead * v
-            b.at_level[p] = b.level[p] + lead * w * b.level_slope[p]
-            b.at_blend[p] = b.blend[p] + lead * pace
+        if judges:  # a constant in each call keeps the choice out of the loop
+            _add_stage(b, physics.tableau[stage], pace, True)
+        else:
+            _add_stage(b, physics.tableau[stage], pace, False)
 
 
 @inlined
@@ -72,7 +86,9 @@ def _judge(b: Record, physics: Physics) -> Number:
 
 
 @inlined
-def advect(b: Record, water: Water, physics: Physics, blend: Number, pace: Number) -> int:
+def advect(
+    b: Record, water: Water, physics: Physics, step: int, blend: Number, pace: Number
+) -> int:
     """Carry the larvae through a time step, and set `temperature` to its mean on the way.
 
     Gives the number of larvae for which a fixed step was too long.
@@ -81,18 +97,19 @@ def advect(b: Record, water: Water, physics: Physics, blend: Number, pace: Numbe
         b.left[p], b.temperature[p] = b.moving[p], f4(0)
     if len(water.surface):
         set_surface_drift(b, water, physics)
-    rough, unfinished = 0, i4(1)
+    rough, unfinished, judges = 0, i4(1), physics.adapts or step % _CHECKED_EVERY == 0
     while unfinished:
         find_levels(b, water)
         set_draughts(b, water, False)
-        _try_stride(b, water, physics, blend, pace)
-        rough += _judge(b, physics)
+        _try_stride(b, water, physics, blend, pace, judges)
+        if judges:
+            rough += _CHECKED_EVERY * _judge(b, physics)
         for p in range(LANES):
             span = b.span[p]
             b.dx[p] = span * (b.dx[p] + b.push_x[p] + b.swim_x[p])
             b.dy[p] = span * (b.dy[p] + b.push_y[p] + b.swim_y[p])
             depth = reflected(b.depth[p] + span * b.dz[p], b.bed[p])
-            b.depth[p] = depth if span > 0 else b.depth[p]
+            b.depth[p] = either(span > 0, depth, b.depth[p])
             b.blend[p] += span * pace
         move_horizontally(b, water, False)
         follow_bed(b, water, True)

@@ -15,6 +15,7 @@ def enter_cell(b: Record, p: int, water: Water, place: Number) -> None:
     b.centre_x[p], b.centre_y[p], b.fineness[p] = cell.centre_x, cell.centre_y, cell.fineness
     b.centre_bed[p], b.bed_x[p], b.bed_y[p] = cell.centre_bed, cell.bed_x, cell.bed_y
     b.floor[p], b.swell_0[p], b.swell_1[p] = cell.floor, cell.swell_0, cell.swell_1
+    b.clearance[p] = cell.clearance
     b.x_east[p], b.x_north[p] = cell.x_east, cell.x_north
     b.y_east[p], b.y_north[p] = cell.y_east, cell.y_north
     b.sin_lat[p], b.noon_cos[p], b.noon_sin[p] = cell.sin_lat, cell.noon_cos, cell.noon_sin

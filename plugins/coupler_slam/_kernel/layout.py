@@ -69,6 +69,7 @@ _CELL = {
     f4: "centre_x centre_y fineness"  # the last is cells per unit of position
     " centre_bed bed_x bed_y"  # the bed at rest is a plane
     " floor swell_0 swell_1"  # its greatest depth, and the swell in each of the two frames
+    " clearance"  # on a grid, the least floor within two cells
     " x_east x_north y_east y_north"  # units of position per metre
     " sin_lat noon_cos noon_sin",  # the upward unit vector, for the sun's height
     i4: "habitats"  # how many habitat cells may reach into this one

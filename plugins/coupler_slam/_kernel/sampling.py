@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from coupler_slam._kernel.compiling import inlined
-from coupler_slam._kernel.lanes import clip
+from coupler_slam._kernel.lanes import clip, list_flagged
 from coupler_slam._kernel.layout import LANES, Record, Water, f4, i4, u4
 from coupler_slam._kernel.triangles import find_triangle, weights
 from coupler_slam._kernel.vector import sample, sample_nodes
@@ -40,8 +40,11 @@ def _sample_by_wall(b: Record, p: int, water: Water) -> None:
 def _sample_grid(b: Record, water: Water) -> None:
     field, period, clear = water.field, water.period, water.clear
     ny, nx, nz = i4(field.shape[0]), i4(field.shape[1]), i4(field.shape[2])
+    near_walls = i4(0)
     for p in range(LANES):
         x = b.at_x[p]
+        far = max(abs(x - b.centre_x[p]), abs(b.at_y[p] - b.centre_y[p])) > f4(1.25)
+        near_walls = i4(near_walls + i4(far | (b.clearance[p] < b.draught[p])))
         x += period * (f4(x < f4(0.5)) - f4(x > period + f4(0.5)))
         x, y = clip(x, f4(0), f4(nx) - f4(1.25)), clip(b.at_y[p], f4(0), f4(ny) - f4(1.25))
         level = clip(b.at_level[p], f4(0), f4(nz - 2))
@@ -49,33 +52,47 @@ def _sample_grid(b: Record, water: Water) -> None:
         corner = i4(i4(j * nx) + i)
         b.corner[p], b.node[p] = corner, i4(corner * nz) + k
         b.part_x[p], b.part_y[p], b.part_level[p] = x - f4(i), y - f4(j), level - f4(k)
-    by_walls = u4(0)
     for p in range(LANES):
         parts = b.part_x[p], b.part_y[p], b.part_level[p]
         sample(field, b.node[p], parts[0], parts[1], parts[2], b.at_blend[p], b.sampled, p)
-        if clear[b.corner[p]] < b.draught[p]:
-            b.index[by_walls] = p
-            by_walls = u4(by_walls + 1)
-    for n in range(by_walls):
+    if not near_walls:
+        return
+    for p in range(LANES):
+        b.flagged[p] = clear[b.corner[p]] < b.draught[p]
+    for n in range(list_flagged(b)):
         _sample_by_wall(b, b.index[n], water)
 
 
 @inlined
 def _sample_mesh(b: Record, water: Water) -> None:
-    nz = water.field.shape[2]
+    """Each loop is short and seldom branches, so the processor waits for many lanes at once."""
+    nz = i4(water.field.shape[2])
     for p in range(LANES):
-        if b.span[p] == 0:
-            continue
-        x, y, level = b.at_x[p], b.at_y[p], clip(b.at_level[p], f4(0), f4(nz - 2))
-        triangle = water.triangles[u4(find_triangle(water, b.place[p], x, y))]
-        first, second, third = weights(triangle, x, y)
-        if min(first, second, third) < 0:  # beyond a wall, the values on it hold
-            first, second, third = max(first, f4(0)), max(second, f4(0)), max(third, f4(0))
-            each = f4(1) / (first + second + third)
-            first, second, third = each * first, each * second, each * third
-        k, at = i4(level), triangle.nodes
-        nodes, shares = (at[0] * nz + k, at[1] * nz + k, at[2] * nz + k), (first, second, third)
-        sample_nodes(water.field, nodes, shares, level - f4(k), b.at_blend[p], b.sampled, p)
+        b.corner[p] = b.place[p]
+        first, second, third = weights(water.triangles[b.corner[p]], b.at_x[p], b.at_y[p])
+        b.part_x[p], b.part_y[p], b.flagged[p] = second, third, min(first, second, third) < 0
+    for n in range(list_flagged(b)):
+        lane = b.index[n]
+        x, y = b.at_x[lane], b.at_y[lane]
+        b.corner[lane] = find_triangle(water, b.place[lane], x, y)
+        first, second, third = weights(water.triangles[b.corner[lane]], x, y)
+        # Beyond a wall, the values on it hold.
+        first, second, third = max(first, f4(0)), max(second, f4(0)), max(third, f4(0))
+        each = f4(1) / (first + second + third)
+        b.part_x[lane], b.part_y[lane] = each * second, each * third
+    for p in range(LANES):
+        level = clip(b.at_level[p], f4(0), f4(nz - 2))
+        b.node[p], b.part_level[p] = i4(level), level - f4(i4(level))
+    for p in range(LANES):
+        k, at, second, third = (
+            b.node[p],
+            water.triangles[b.corner[p]].nodes,
+            b.part_x[p],
+            b.part_y[p],
+        )
+        nodes = (at[0] * nz + k, at[1] * nz + k, at[2] * nz + k)
+        shares = (f4(1) - second - third, second, third)
+        sample_nodes(water.field, nodes, shares, b.part_level[p], b.at_blend[p], b.sampled, p)
 
 
 @inlined

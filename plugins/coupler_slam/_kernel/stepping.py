@@ -94,7 +94,7 @@ def advance(
                 continue
             if life is not None:
                 begin_step(b, water, biology, life, clock.blend[n], clock.blend_step)
-            rough += advect(b, water, physics, clock.blend[n], clock.blend_step)
+            rough += advect(b, water, physics, step, clock.blend[n], clock.blend_step)
             for p in range(LANES):
                 b.warmth[p] += b.moving[p] * b.temperature[p]
                 b.felt[p] = b.temperature[p] if b.moving[p] > 0 else b.felt[p]

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from coupler_interfaces import Array
 from coupler_slam._contracts import Fate
-from coupler_slam._kernel.bed import bed_in, enter_cell
+from coupler_slam._kernel.bed import bed_in, bed_under, enter_cell
 from coupler_slam._kernel.compiling import compiled, inlined
+from coupler_slam._kernel.lanes import either, list_flagged
 from coupler_slam._kernel.layout import LANES, OPEN_SIDE, Number, Record, Water, f4, i4, u4
 
 _ON_SIDE = f4(-1e-5)
@@ -85,9 +86,19 @@ def _trace(b: Record, p: int, water: Water, bounces: bool) -> None:
 
 @inlined
 def move_on_mesh(b: Record, water: Water, bounces: bool) -> None:
+    """Most larvae stay in their triangle. The few that do not are traced one by one."""
     for p in range(LANES):
-        if b.span[p] > 0 and b.floor[p] > 0:
-            _trace(b, p, water, bounces)
+        x, y = b.x[p] + b.dx[p], b.y[p] + b.dy[p]
+        first, second, third = weights(water.triangles[u4(b.place[p])], x, y)
+        b.part[p] = min(first, second, third)
+    for p in range(LANES):
+        x, y, free = b.x[p] + b.dx[p], b.y[p] + b.dy[p], (b.span[p] > 0) & (b.floor[p] > 0)
+        crosses = b.part[p] < _ON_SIDE
+        stays = crosses | (bounces & (bed_under(b, p, x, y) < b.draught[p])) | (not free)
+        b.flagged[p] = crosses & free
+        b.x[p], b.y[p] = either(stays, b.x[p], x), either(stays, b.y[p], y)
+    for n in range(list_flagged(b)):
+        _trace(b, b.index[n], water, bounces)
 
 
 @compiled

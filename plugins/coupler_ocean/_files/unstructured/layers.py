@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from coupler_interfaces import Array
-from coupler_ocean._files.axes import picked
 from coupler_ocean._files.levels import Relevel, sigma_shares
 from coupler_ocean._files.parts import Part
 from coupler_ocean._files.regrid import held_down
@@ -49,10 +48,10 @@ class Layers:
             fits = fits and np.abs(shares[order] - self.target[:, None]).max() < _STILL
             relevel = None if fits else Relevel(shares[order], self.target[:, None])
             self._routes[part.axes.z] = shares, order, relevel
-        values = picked(values, order, 0)
+        values = values[::-1] if np.array_equal(order[::-1], range(len(values))) else values[order]
         if relevel:
             values = relevel(np.where(shares[order] <= 1 + _THIN, values, np.nan))
-        return held_down(held_down(values)[::-1])[::-1] if np.isnan(values).any() else values
+        return held_down(held_down(values)[::-1])[::-1] if np.isnan(values.max()) else values
 
     def _shares(self, part: Part, time: float) -> Array:
         """By the file's level and by node. Levels under the bed have a share above 1."""
@@ -78,8 +77,8 @@ class Layers:
             half = (top - bottom) / (2 * np.maximum(np.isfinite(height).sum(axis=0) - 1, 1))
             top, bottom = top + half, bottom - half
         shares = top - height
-        shares /= np.where(top > bottom, top - bottom, np.nan)
-        if np.isnan(shares).any():
+        shares *= 1 / np.where(top > bottom, top - bottom, np.nan)
+        if np.isnan(shares.max()):
             wet = top > bottom
             shares[:, ~wet] = shares[:, wet][:, :1] if wet.any() else 0  # dry nodes have no levels
             shares[np.isnan(shares)] = 2

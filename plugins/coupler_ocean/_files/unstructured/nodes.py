@@ -117,7 +117,7 @@ class Nodes:
         """
         if not on_faces:
             whole = len(self._node_source) == self._sizes[0]
-            return np.ascontiguousarray((values if whole else values[self._node_source]).T)
+            return np.ascontiguousarray(values.T if whole else values.T.take(self._node_source, 1))
         linear, plain = self._weights
         found = (plain if bounded else linear) @ values
         if (gaps := np.isnan(found)).any():

@@ -90,12 +90,12 @@ class MeshOcean(Frames):
             return values
         if role == "w" and self.files.hints.w_positive == "down":
             values = -values
-        return self.layers(values, series.first, series.timeline.days[number])
+        return self.layers(values, series.first, series.timeline.days[number])[:, None]
 
     def _currents(self) -> Iterator[Array]:
         for number in spread_records(len(self.timeline.days), _WITNESSES):
             u, v = self._turned(self.records["u"][number], self.records["v"][number])
-            yield np.nan_to_num(u.mean(axis=0) + 1j * v.mean(axis=0))
+            yield np.nan_to_num(u.mean(axis=(0, 1)) + 1j * v.mean(axis=(0, 1)))
 
     def _turned(self, u: Array, v: Array) -> tuple[Array, Array]:
         """On a projection, the models' currents are along its axes, whatever they are called."""
@@ -107,7 +107,7 @@ class MeshOcean(Frames):
     def fields(self, pick: Pick) -> dict[str, Array]:
         fields = {role: pick(records) for role, records in self.records.items()}
         fields["u"], fields["v"] = self._turned(fields["u"], fields["v"])
-        dry, depth = np.isnan(fields["u"][0] + fields["v"][0]), self.grid.bed[0]
+        dry, depth = np.isnan(fields["u"][0, 0] + fields["v"][0, 0]), self.grid.bed[0]
         # A node is dry when all of its faces are.
         if "wet" in fields:
             dry |= ~(fields.pop("wet")[0] > 1e-3)
@@ -119,8 +119,9 @@ class MeshOcean(Frames):
             dry |= self._true_bed <= 0
         dry |= ~(depth > _FILM)
         for role, values in fields.items():
-            gaps = dry | np.isnan(values[0])
-            fields[role] = (self._filled(role, values, gaps) if gaps.any() else values)[:, None]
+            values = values if values.ndim == 3 else values[:, None]  # from another grid
+            gaps = dry | np.isnan(values[0, 0])
+            fields[role] = self._filled(role, values[:, 0], gaps)[:, None] if gaps.any() else values
         return fields | {"water_depth": np.where(dry, 0, depth)[None]}
 
     def _filled(self, role: str, values: Array, gaps: Array) -> Array:

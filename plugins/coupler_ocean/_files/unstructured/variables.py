@@ -188,7 +188,7 @@ class MeshFiles(OpenFiles):
             return variable.read(key, np.float32)
         if self._pair[0] != (name := (part.path, variable.name, record)):
             self._pair = name, variable.read(key, np.float32)
-        return np.ascontiguousarray(np.moveaxis(self._pair[1], pair[0], 0)[int(part.role == "v")])
+        return np.asarray(np.moveaxis(self._pair[1], pair[0], 0)[int(part.role == "v")])
 
     def _block(self, part: Part, record: int) -> Array:
         axes, terms = part.axes, []
@@ -197,10 +197,11 @@ class MeshFiles(OpenFiles):
             values = self._record(variable, part, record)
             first = next(dim for dim in variable.dims if dim in (axes.y, axes.z))
             terms.append((values if first == axes.y else values.T).reshape(part.shape[1], -1))
-        total = sum(terms[1:], terms[0])
+        # Frames are stored level by level, and this is the one copy that it takes.
+        total = np.ascontiguousarray(sum(terms[1:], terms[0]).T).T
         if self.hints.fill_value is not None:
             total = np.where(np.isclose(total, self.hints.fill_value), np.nan, total)
-        if self.model in ("ADCIRC", "SCHISM") and total.min() <= -9999:  # their marks for dry
+        if self.model in ("ADCIRC", "SCHISM") and np.fmin.reduce(total, None) <= -9999:  # dry
             total = np.where(total <= -9999, np.nan, total)
         return converted(total, part, self.hints)
 
