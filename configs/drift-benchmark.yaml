@@ -1,4 +1,6 @@
 title: The workload on which drift is timed beside other trackers
+question: Where do the particles go?
+topic: Ocean, habitat and larvae
 # Ten days of 30-minute RK4 steps in 3-D. The files are in the folder that DRIFT_DATA names.
 seed: 1
 components:

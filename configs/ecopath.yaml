@@ -1,4 +1,7 @@
 title: An Ecopath model in balance, and its winners and losers when the fishing changes
+question: Who wins and who loses when the fishing changes?
+headline: winners_and_losers
+topic: Food webs and ensembles
 
 stand_ins:
   - The vulnerabilities are Ecosim's default of 2, and are not fitted. This is not an ICES key run.

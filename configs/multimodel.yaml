@@ -1,4 +1,7 @@
 title: Four North Sea species by four ecosystem models, combined with their assessments
+question: What do four ecosystem models together say about future SSB?
+headline: ensemble_ssb
+topic: Food webs and ensembles
 
 studies:
   ensemble:

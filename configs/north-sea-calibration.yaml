@@ -1,4 +1,6 @@
 title: Fit LeMans, Ecosim and the size spectrum to the North Sea assessments of 1984-2009
+question: Which parameters bring the food web models nearest to the assessments?
+topic: Food webs and ensembles
 extends: north-sea-ensemble
 
 # Each study writes the file fit.yaml that north-sea-ensemble has in the folder "fits".

@@ -1,4 +1,7 @@
 title: Nine North Sea stocks by LeMans, Ecosim, a size spectrum and surplus production
+question: How likely is each stock to fall below its limit, by four kinds of model?
+headline: risk_by_f
+topic: Food webs and ensembles
 
 stand_ins:
   - The simulators have our own fits to 1984-2009 (north-sea-calibration). They are not the published key runs.

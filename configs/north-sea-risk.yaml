@@ -1,4 +1,7 @@
 title: Long-term risk to nine North Sea stocks, from two models and their assessments
+question: How likely is each stock to fall below its limit in the long term?
+headline: risk_by_f
+topic: Food webs and ensembles
 
 stand_ins:
   - The size spectrum's parameter uncertainty is an assumed 10%, and not the result of a fit.

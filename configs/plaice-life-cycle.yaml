@@ -1,6 +1,7 @@
 title: An illustrative North Sea plaice through its whole life cycle
 question: Does the stock persist under a harvest rule, and what would losing the Wadden Sea nursery cost?
-headline: nursery_loss
+headline: life_cycle_map
+topic: Stock models and species
 seed: 1
 species: north-sea-plaice
 stand_ins:

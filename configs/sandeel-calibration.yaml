@@ -1,4 +1,7 @@
 title: Fit SPAM to the biomass, catches and persistence of the ICES assessment, 1983-2004
+question: Which parameters bring the sandeel model nearest to the assessment?
+headline: calibration_by_year
+topic: Testing and fitting a model
 extends: sandeel-ices
 
 components:

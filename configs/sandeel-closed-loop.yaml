@@ -1,4 +1,7 @@
 title: Sandeel from ocean to quota, through a simulated survey and a harvest rule
+question: What does the survey add to the management of sandeel?
+headline: rule_trade_off
+topic: Advice and harvest rules
 extends: sandeel-rules
 
 components:

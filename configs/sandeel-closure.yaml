@@ -1,4 +1,7 @@
 title: Close the western Dogger Bank to sandeel fishing, with its effort removed or displaced
+question: What changes if the western Dogger Bank is closed?
+headline: closure_by_year
+topic: Advice and harvest rules
 extends: sandeel-ices
 
 components:

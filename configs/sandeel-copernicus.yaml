@@ -1,4 +1,7 @@
 title: North Sea sandeel, on the Copernicus North-West Shelf reanalysis
+question: How does sandeel develop in the currents of a reanalysis?
+headline: outlook
+topic: Ocean, habitat and larvae
 # Needs pip install ".[copernicus]", an account, and "copernicusmarine login" once.
 # Each year's larval season is fetched once and kept in the cache. The reanalysis begins in 1993.
 extends: sandeel

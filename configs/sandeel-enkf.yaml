@@ -1,4 +1,7 @@
 title: North Sea sandeel, assimilated by an ensemble Kalman filter and by rescaling
+question: Does a Kalman filter give better forecasts than rescaling?
+headline: forecast_skill_by_lead
+topic: Assessments and observations
 extends: sandeel-ices
 stand_ins:
   - The filter's errors are assumed, as 25% in the observed TSB and 40% a year in the model's numbers.

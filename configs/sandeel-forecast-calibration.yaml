@@ -1,4 +1,5 @@
 title: Fit the stock of sandeel-forecast to ICES's SSB, recruits and catches of 1983-2004
+question: Which parameters bring the forecast model nearest to the assessment?
 topic: Testing and fitting a model
 extends: sandeel-forecast
 

@@ -1,6 +1,6 @@
 title: North Sea sandeel to the latest assessment, with forecasts of SSB and catch options by area
 question: How much sandeel can be caught in each area, and how well is SSB forecast?
-headline: catch_options
+headline: advice_by_area
 topic: Advice and harvest rules
 # For a newer export of ICES SAG: coupler run sandeel-forecast --set ices.file=FILE
 seed: 1

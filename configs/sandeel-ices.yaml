@@ -1,4 +1,7 @@
 title: North Sea sandeel in real weather, with the ICES assessment assimilated
+question: How does sandeel develop from where the assessment leaves it?
+headline: outlook
+topic: Assessments and observations
 extends: sandeel
 
 components:

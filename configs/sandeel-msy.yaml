@@ -1,4 +1,7 @@
 title: Sustained catch of North Sea sandeel against F
+question: Which fishing mortality gives the largest sustained catch of sandeel?
+headline: msy_curves
+topic: Testing and fitting a model
 extends: sandeel-ices
 
 phases:

@@ -1,4 +1,7 @@
 title: North Sea sandeel on real NEMO currents, with the ICES assessment assimilated
+question: How does sandeel develop in the currents of the NEMO model?
+headline: outlook
+topic: Ocean, habitat and larvae
 extends: sandeel-ices
 species: sandeel  # the model of release 0.1, to which the fit below belongs
 

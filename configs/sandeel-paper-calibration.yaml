@@ -1,4 +1,5 @@
 title: Fit SPAM's limit cycle to the reference period, as in Appendix A5 of Christensen et al. (2012)
+question: Which parameters give the cycle of the paper?
 topic: Testing and fitting a model
 extends: sandeel-paper
 

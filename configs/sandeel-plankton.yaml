@@ -1,6 +1,7 @@
 title: Sandeel and plankton, coupled both ways
 question: How much of the plankton do sandeel eat, and what changes when the plankton feels it?
-headline: plankton_feeding
+headline: plankton_feedback
+topic: Ocean, habitat and larvae
 seed: 1
 species:
   use: sandeel

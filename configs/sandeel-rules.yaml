@@ -1,4 +1,7 @@
 title: North Sea sandeel managed by area, by escapement or by constant F
+question: Which harvest rule gives sandeel the most catch at the least risk?
+headline: rule_trade_off
+topic: Advice and harvest rules
 extends: sandeel
 stand_ins:
   - >-

@@ -1,4 +1,7 @@
 title: Skill of the sandeel model at each level of assimilation, and of its forecasts
+question: How well does the sandeel model follow and forecast the assessment?
+headline: forecast_skill_by_lead
+topic: Testing and fitting a model
 extends: sandeel-ices
 
 # Each level is given what the one before it has, and one thing more.

@@ -1,6 +1,7 @@
 title: North Sea sandeel, from a simplified ocean to a 20-year forecast
 question: How will North Sea sandeel develop over 20 years of steady fishing?
 headline: outlook
+topic: Stock models and species
 seed: 1
 species: north-sea-sandeel
 

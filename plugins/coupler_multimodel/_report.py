@@ -120,7 +120,7 @@ def _skill(table: pd.DataFrame) -> Iterator[Block]:
     # A simulator that lacks a species or a year is scored on other assessments.
     if len(errors := others.loc[others["count"] == ours["count"], "log_rmse"]):
         text += f" The best single simulator ({errors.idxmin()}) has {errors.min():.2f}."
-    yield Finding(text)
+    yield Finding(text, about_trust=True)
     caption = (
         "Scores on the later assessments, where lower errors are better. A rescaled simulator is "
         "moved to the last fitted assessment. The simulators were given the fishing of those "
@@ -135,7 +135,8 @@ def _health(table: pd.DataFrame) -> Iterator[Block]:
     yield Finding(
         f"The ensemble's sampler {verdict}: R-hat is at most {row['largest_r_hat']:.3f}, the "
         f"effective sample size at least {row['smallest_ess']:.0f}, and {row['divergences']:.0f} "
-        f"of {row['chains'] * row['draws']:.0f} draws diverged."
+        f"of {row['chains'] * row['draws']:.0f} draws diverged.",
+        about_trust=True,
     )
 
 

@@ -57,7 +57,9 @@ def sampling_errors(
         return error(lambda year: np.where(habitat.area_index[year.destination] == area, 0, -1))
 
     return {
-        "one entry of T": error(lambda year: np.arange(len(year.source))),
+        "the share that goes from one cell to another": error(
+            lambda year: np.arange(len(year.source))
+        ),
         "the share of a cell's larvae that settle": error(lambda year: year.source),
         CELL_SUPPLY: error(lambda year: year.destination),
         AREA_SUPPLY: float(np.fmax.reduce([of_area(area) for area in range(len(habitat.area))])),

@@ -5,7 +5,17 @@ from __future__ import annotations
 import pandas as pd
 
 from coupler import Results
-from coupler.report import Block, Finding, Section, Table, study_sections, tonnes
+from coupler.report import (
+    Block,
+    Figure,
+    Finding,
+    Section,
+    Table,
+    mass_unit,
+    panels,
+    study_sections,
+    tonnes,
+)
 from coupler_studies._escapement._study import RULE, EscapementTables
 
 _TONNES, _F = "{:,.0f}", "{:.2f}"
@@ -60,9 +70,23 @@ def _section(tables: EscapementTables) -> Section:
     )
     blocks: list[Block] = [
         Finding(text),
+        _advice(ruled, year),
         Table("catch_options", caption, options, _in_words(options, columns)),
     ]
     if beside is not None:
         about = f"The rule's catch in {year}, beside the advice that was published."
         blocks.append(Table("published_advice", about, beside, _in_words(beside, _BESIDE)))
     return Section("Catch options by area", blocks, order=1)
+
+
+def _advice(ruled: pd.DataFrame, year: int) -> Figure:
+    figure, (left, right) = panels(2)
+    size, unit = mass_unit(ruled.ssb_q95_t.max())
+    left.bar(ruled.area, ruled.catch_t / size)
+    left.set(xlabel="Area", ylabel=f"Catch in {year} ({unit})")
+    right.vlines(ruled.area, ruled.ssb_q05_t / size, ruled.ssb_q95_t / size)
+    right.plot(ruled.area, ruled.ssb_t / size, "o")
+    right.set(xlabel="Area", ylabel=f"SSB in {year + 1} ({unit})", ylim=(0, None))
+    right.margins(x=0.15)
+    caption = "The catch that the escapement rule gives, and the SSB left, with its 90% interval."
+    return Figure("advice_by_area", caption, ruled, figure)

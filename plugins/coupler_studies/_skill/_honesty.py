@@ -61,11 +61,30 @@ def _outlook(forecasts: pd.DataFrame, outlook: pd.DataFrame) -> Section:
         "earlier errors. Biomass is in tonnes, unless the file holds an index."
     )
     blocks += [
+        *_direction(forecasts, outlook),
         _ahead(forecasts, outlook),
         table_in_words("forecast_errors", "Errors over all stocks and starting years.", means),
         table_in_words("calibrated_forecast", about, outlook),
     ]
     return Section("Calibrated forecasts", blocks, order=5)
+
+
+def _direction(forecasts: pd.DataFrame, outlook: pd.DataFrame) -> list[Finding]:
+    """How many stocks the first model expects above their last known level, at its longest lead."""
+    first = outlook.iloc[0]
+    ours = outlook[(outlook.variant == first.variant) & (outlook.quantity == first.quantity)]
+    known = forecasts[forecasts.quantity == first.quantity].assign(year=lambda t: t.origin + t.lead)
+    last = known.drop_duplicates(["area", "year"]).set_index(["area", "year"])["observed"]
+    ends = ours.sort_values("year").groupby("area").tail(1).join(last, on=["area", "origin"])
+    if (ends := ends.dropna(subset="observed")).empty:
+        return []
+    rising, falling = ends.q05 > ends.observed, ends.q95 < ends.observed
+    text = (
+        f"The forecast of {named(first.quantity)} ends above its last known value for "
+        f"{(ends.forecast > ends.observed).sum()} of {len(ends)} stocks or areas. By the 90% "
+        f"interval, it clearly rises for {rising.sum()} and clearly falls for {falling.sum()}."
+    )
+    return [Finding(text)]
 
 
 def _ahead(forecasts: pd.DataFrame, outlook: pd.DataFrame) -> Figure:

@@ -128,7 +128,7 @@ def test_the_sampling_error_is_the_spread_between_seeds(ocean, slam, banks):
     runs = [slam(sea, habitat, seed, per_cell=30, time_step=720)[0] for seed in range(16)]
     full = np.array([run.matrix().toarray() for run in runs])
     sums = {
-        "one entry of T": full,
+        "the share that goes from one cell to another": full,
         "the share of a cell's larvae that settle": full.sum(axis=1),
         "the larvae that a cell receives": full.sum(axis=2),
     }
