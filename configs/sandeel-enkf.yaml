@@ -5,6 +5,9 @@ topic: Assessments and observations
 extends: sandeel-ices
 stand_ins:
   - The filter's errors are assumed, as 25% in the observed TSB and 40% a year in the model's numbers.
+  - >-
+    In the fitted sandeel model, recruitment hardly falls when the stock is small. So its risks at a
+    small stock, and its F_MSY, are probably too hopeful.
 
 variants:
   rescale: {}

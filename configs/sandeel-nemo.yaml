@@ -4,6 +4,7 @@ headline: outlook
 topic: Ocean, habitat and larvae
 extends: sandeel-ices
 species: sandeel  # the model of release 0.1, to which the fit below belongs
+stand_ins: []
 
 components:
   ocean:

@@ -5,3 +5,4 @@ headline: outlook
 topic: Testing and fitting a model
 extends: sandeel-ices
 species: paper-sandeel
+stand_ins: []

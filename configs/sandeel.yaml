@@ -4,6 +4,10 @@ headline: outlook
 topic: Stock models and species
 seed: 1
 species: north-sea-sandeel
+stand_ins:
+  - >-
+    In the fitted sandeel model, recruitment hardly falls when the stock is small. So its risks at a
+    small stock, and its F_MSY, are probably too hopeful.
 
 components:
   ocean:       {use: north-sea}

@@ -23,6 +23,12 @@ GALLERY = Path(__file__).parents[1] / "docs" / "gallery"
 #: Further figures, which the pages of the models show.
 ALSO = {
     "sandeel": ["ocean_temperature_map", "habitat", "tracks", "sources_and_sinks"],
+    "sandeel-forecast": ["forecasts"],
+    "sandeel-plankton": ["plankton_seasons"],
+    "plaice-life-cycle": ["tracks"],
+    "herring-survey": ["survey_map"],
+    "stock-advice": ["long_term"],
+    "north-sea-ensemble": ["ensemble_ssb", "biomass_lemans", "biomass_spectrum"],
 }
 
 

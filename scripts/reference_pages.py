@@ -126,7 +126,7 @@ def _gallery(registry: Registry, pictures: Path) -> Iterator[str]:
         for name, title in kinds.get("configs", {}).items():
             yield f"\n### {name}\n\n{title}.\n\n```text\ncoupler run {name}\n```"
             if name not in captions:
-                yield "\nThis config needs files or an account of your own, so it has no picture."
+                yield "\nThere is no picture of this run."
                 continue
             yield f"\n![{title}](gallery/{name}.png)\n\n{captions[name]['caption']}"
             if not_real := captions[name]["not_real"]:

@@ -18,6 +18,8 @@ from coupler_ocean._files.timeline import Timeline
 Pick = Callable[[Records], Array]
 #: In days. Records further apart than this no longer show the half-daily tide.
 _TIDAL_STEP = 3.01 / 24
+_TIDAL_HOURS = 12.42
+_NEGLIGIBLE, _LARGE = 0.01, 0.1  # shares of the tidal drift
 
 
 class Frames(ABC):
@@ -105,4 +107,12 @@ class Frames(ABC):
                 "has tides, give records at most 3 hours apart, or daily means."
             )
         elif timeline.is_fine:
-            note(f"Drift uses every record, one each {60 * hours:.3g} minutes.")
+            # A line between records weakens the wave, and a wave's drift goes with its square.
+            lost = 1 - np.sinc(hours / _TIDAL_HOURS) ** 4
+            text = f"Drift uses every record, one each {60 * hours:.3g} minutes."
+            if lost > _NEGLIGIBLE:
+                text += (
+                    " Currents are linear between records. So if the model has tides, the net "
+                    f"drift that a tidal wave causes is about {lost:.0%} too small."
+                )
+            (warn if lost > _LARGE else note)(text)

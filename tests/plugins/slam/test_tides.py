@@ -116,6 +116,13 @@ def test_snapshots_that_alias_the_tide_get_a_warning(files):
         files(dataset)
 
 
+def test_records_that_weaken_the_tide_much_get_a_warning(files):
+    """With 4.14 records in a tide, straight lines keep 82% of its amplitude."""
+    time, _ = hourly(73)
+    with pytest.warns(UserWarning, match="180 minutes.* about 32% too small"):
+        files(cf([0, 1, 2], [-1, 0, 1], [0], time[::3], uo=0.1, vo=0))
+
+
 def test_swimming_meets_the_current_of_its_hour(files, drift):
     """The surface flows east by night and west by day, so one that rises at night goes east."""
     time, seconds = hourly(73)
