@@ -8,22 +8,21 @@ nav:
   - index.md
   - tutorial.md
   - gallery.md
-  - Using it: [configs.md, results.md, limits.md, upgrading.md]
-  - How to:
-      - how-to/ocean.md
+  - Start from what you have:
       - how-to/advice.md
+      - how-to/ocean.md
+      - how-to/species.md
+      - how-to/plugin.md
+  - Using it: [configs.md, results.md, how-to/r.md, how-to/python.md, limits.md, upgrading.md]
+  - How to:
       - how-to/assessment.md
       - how-to/calibration.md
       - how-to/simulator.md
       - how-to/studies.md
-      - how-to/species.md
       - how-to/swap.md
-      - how-to/plugin.md
       - how-to/stock-model.md
       - how-to/offline.md
       - how-to/cluster.md
-      - how-to/r.md
-      - how-to/python.md
   - Models:
       - models/north-sea.md
       - models/habitat.md
