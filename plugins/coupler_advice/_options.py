@@ -156,6 +156,7 @@ class CatchOptions:
             if found.area[0] == assessment.area[0]:
                 points = {str(k): v for k in found.name if (v := found.get(k)) is not None}
         generator = Random(experiment.seed, "catch-options").generator("errors")
+        _warn_of_two_limits(points, self.points)
         experiment.keep(self.tables(assessment, points | self.points, generator))
 
     def tables(
@@ -195,7 +196,11 @@ class CatchOptions:
         if "b_lim" not in points:
             note('The catch options have no risks, since no B_lim is known. Give it in "points".')
         _warn_if_below_limit(table, points)
-        basis = self._basis(assessment, best, ssb_now, year)
+        basis = self._basis(assessment, best, ssb_now, year) + [
+            (label, points[name], "Given" if name in self.points else "From the reference points")
+            for name, label in _BASIS_POINTS.items()
+            if name in points
+        ]
         return OptionTables(table, pd.DataFrame(basis, columns=["name", "value", "basis"]))
 
     def _start(
@@ -270,6 +275,28 @@ _F_ROWS = {
     "f_lim": "F = F_lim",
 }
 _SSB_ROWS = {"b_lim": "B_lim", "b_pa": "B_pa", "b_trigger": "B_trigger"}
+_BASIS_POINTS = {"f_target": "F_target", "b_trigger": "B_trigger, t", "b_lim": "B_lim, t"}
+_FROM_B_LIM = {
+    "b_pa": "B_pa",
+    "b_trigger": "B_trigger",
+    "f_p05_with_rule": "F_pa",
+    "f_lim": "F_lim",
+    "f_target": "F_target",
+}
+
+
+def _warn_of_two_limits(found: Mapping[str, float], given: Mapping[str, float]) -> None:
+    """A B_lim that only the table is given leaves the points that follow from another B_lim."""
+    if "b_lim" not in found or "b_lim" not in given:
+        return
+    replaced = {"f_p05_with_rule" if name == "f_pa" else name for name in given}
+    stale = [label for name, label in _FROM_B_LIM.items() if name in found.keys() - replaced]
+    if stale and not np.isclose(given["b_lim"], found["b_lim"], rtol=0.01):
+        warn(
+            f"The catch options use your B_lim of {given['b_lim']:,.0f} t, but take "
+            f"{', '.join(stale)} from reference points with a B_lim of {found['b_lim']:,.0f} t. "
+            'Set the same "b_lim" where the reference points are found.'
+        )
 
 
 def _warn_if_below_limit(table: pd.DataFrame, points: Mapping[str, float]) -> None:

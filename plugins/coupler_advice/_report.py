@@ -126,8 +126,8 @@ def _options(tables: OptionTables) -> Section:
         "discards_t": ("Discards (t)", _whole),
         "f": (f"F {year}", "{:.3f}".format),
         "ssb_t": (f"SSB {year + 1} (t)", _whole),
-        "ssb_change": ("SSB change", "{:+.0%}".format),
-        "catch_change": ("Catch change", "{:+.0%}".format),
+        "ssb_change": ("SSB change", "{:+z.0%}".format),
+        "catch_change": ("Catch change", "{:+z.0%}".format),
         "risk": ("Chance below B_lim", "{:.1%}".format),
     }
     if not (table.discards_t > 1e-3 * table.catch_t).any():

@@ -54,3 +54,20 @@ def test_the_study_hands_its_points_to_the_catch_options():
     assert found.basis["b_lim"] == "Given in the config"
     assert options.f["F = F_MSY"] == found.value["f_msy"] > 0
     assert options.ssb_t.filter(like="= B_lim").item() == pytest.approx(300)
+
+
+@pytest.mark.parametrize(("b_lim", "is_mixed"), [(200, True), (300, False)])
+def test_options_say_which_points_they_use(b_lim, is_mixed, tmp_path):
+    folder = Path(__file__).parents[2] / "swap/examples/at-age"
+    points = {"use": "reference-points", "b_lim": 300, "replicates": 10, "years": 20, "levels": 10}
+    options = {"use": "catch-options", "draws": 10, "points": {"b_lim": b_lim, "f_pa": 0.3}}
+    config = {
+        "components": {"assessment": {"use": "assessment-at-age", "file": folder}},
+        "studies": {"points": points, "options": options},
+    }
+    basis = coupler.run(config, out=tmp_path, quiet=True).table("catch_basis").set_index("name")
+    assert basis.loc["B_lim, t"].tolist() == [b_lim, "Given"]
+    assert basis.basis["B_trigger, t"] == "From the reference points"
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert ("but take B_pa, B_trigger, F_lim, F_target from" in page) == is_mixed
+    assert ">-0%<" not in page
