@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from coupler import Recording, Results
+from coupler.geography import distance
 from coupler.report import Figure, Finding, LiveMap, Section, Table, distinctions
 from coupler_interfaces import Contract, Habitat, Survival, Transport
 from coupler_slam import _connectivity, _figures
@@ -72,6 +73,7 @@ class _Drift:
         if self.habitat is not None and any(len(year.source) for year in years):
             yield from self._transport(years, self.habitat)
             yield from self._sampling(years, self.habitat)
+        yield from self._travel()
         yield from self._weighted()
         if tracks := self._own(Tracks):
             yield from self._tracks(tracks[-1])
@@ -87,6 +89,29 @@ class _Drift:
         if len(table) > 1:
             caption = "Where the larvae of each year end. Their mortality is counted separately."
             yield Figure(f"fate_by_year{self.suffix}", caption, table, _figures.fates(table))
+
+    def _travel(self) -> Blocks:
+        """The answer of a drift from points, which has no transport to give one."""
+        for ends in [] if self._own(Transport) else self._own(Particles)[-1:]:
+            if ends.release_lon is None or ends.release_lat is None:
+                continue
+            km = distance(ends.release_lon, ends.release_lat, ends.lon, ends.lat)
+            if not (drifted := np.isfinite(km) & (np.abs(ends.duration) > 0)).any():
+                continue
+            lower, median, upper = (
+                f"{one:,.0f}" if one >= 10 else f"{one:.2g}"
+                for one in np.quantile(km[drifted], [0.25, 0.5, 0.75])
+            )
+            days = f"{np.median(ends.duration[drifted]):.3g}"
+            year = " of the last year" * (len(self.fates) > 1)
+            left = (ends.fate[drifted] == FATES.index("left_grid")).mean()
+            yield Finding(
+                f"The larvae{year}{self.which} end a median of {median} km from where they were "
+                f"released (half within {lower}-{upper} km), after a median of {days} "
+                f"day{'s' * (days != '1')}."
+                + f" {100 * left:.3g}% stopped at the edge of the ocean's grid."
+                * bool(left)
+            )
 
     def _weighted(self) -> Blocks:
         """For points with weights of their own. A habitat's weights are in its transport."""

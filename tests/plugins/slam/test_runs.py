@@ -175,3 +175,15 @@ def test_the_benchmark_config_records_end_points_in_the_order_of_release(tmp_pat
     with netCDF4.Dataset(tmp_path / "run" / "drift" / "larvae.particles.nc") as file:
         assert file["lon"][:].data == pytest.approx(lon, abs=1e-5)
         assert file["lat"][:].data == pytest.approx(lat + 0.77701, abs=2e-4)
+
+
+def test_a_drift_from_points_says_how_far_they_went(world, tmp_path):
+    """0.2° in 37.81 days is 0.33 km a day. The point outside the grid does not count."""
+    (tmp_path / "points.csv").write_text("lon,lat\n1.2,56\n100,0\n")
+    points = {"file": str(tmp_path / "points.csv"), "date": "22 Feb", "days": 10, "tracks": 1}
+    larvae = {"use": "slam-points", "horizontal_diffusivity": 0, **points}
+    run = {"years": "2001-2001", "components": {"ocean": {"use": "sea"}, "larvae": larvae}}
+    coupler.run(run, out=tmp_path / "run", plugins=world, quiet=True)
+    page = (tmp_path / "run" / "report.html").read_text("utf-8")
+    assert "3.3 km from where they were released (half within 3.3-3.3 km)" in page
+    assert "after a median of 10 days." in page
