@@ -110,8 +110,9 @@ class Ocean(Frames):
     def tell(self) -> None:
         archive, series = self.model.archive, self.records["u"].series
         maker = archive.file(series.first.path).attributes.get("institution")
+        count = len(archive.paths)
         note(
-            f"Currents are from {len(archive.paths)} file{'s' * (len(archive.paths) > 1)} such as "
+            f"Currents are from {f'{count} files such as ' * (count > 1)}"
             f"{series.first.path.name}{f', by {maker}' if maker else ''} ({self.layout}), "
             f"{series.timeline.span}."
         )

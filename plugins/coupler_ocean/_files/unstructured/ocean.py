@@ -168,7 +168,7 @@ class MeshOcean(Frames):
     def tell(self) -> None:
         first, count = self.files.series["u"][0].first, len(self.files.paths)
         note(
-            f"Currents are from {count} file{'s' * (count > 1)} such as {first.path.name} "
+            f"Currents are from {f'{count} files such as ' * (count > 1)}{first.path.name} "
             f"({self.layout}), {self.timeline.span}."
         )
         note(f"{self._boundary}.")
