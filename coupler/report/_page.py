@@ -59,13 +59,24 @@ def _filled(template: str, results: Results, sections: Sequence[Section], /, **m
     return environment.get_template(template).render(
         about={"question": "", "title": "", "name": "Results", **results._about},
         opening=opening(sections, results),
-        notes=[(note, _whose(note, results)) for note in results.notes],
+        notes=_notes(results),
         sections=sections,
         variants=results.variants,
         phases=[(label, outcome.about) for label, outcome in results._outcomes(None)],
         most_rows=_MOST_ROWS,
         **more,
     )
+
+
+def _notes(results: Results) -> list[tuple[Note, str]]:
+    """Each text once, with all who said it."""
+    said: dict[tuple[str, str], list[Note]] = {}
+    for note in results.notes:
+        said.setdefault((note.kind, note.text), []).append(note)
+    return [
+        (same[0], "; ".join(filter(None, (_whose(note, results) for note in same))))
+        for same in said.values()
+    ]
 
 
 def _whose(note: Note, results: Results) -> str:

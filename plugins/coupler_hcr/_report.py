@@ -59,7 +59,7 @@ def _performance(found: Trajectories) -> Section:
         if variant != first and is_comparable(areas, found[first]):
             text = f"{variant} against {first}: {compared(areas, found[first])}"
         else:
-            start = f"With {variant}" if len(found) > 1 else "Under this management"
+            start = f'In the variant "{variant}"' if len(found) > 1 else "Under this management"
             text = f"{start}, {described(areas)}"
         findings.append(text if len(found) > 1 else Finding(text))
     if whole(found[first]).members > 1:

@@ -35,7 +35,8 @@ def elements(declared):
     if declared.dtype.kind == "b":
         return st.booleans()
     if declared.dtype.kind == "i":
-        return st.integers(int(max(declared.low, -(2**30))), int(min(declared.high, 2**30)))
+        most = min(np.iinfo(declared.dtype).max, 2**30)
+        return st.integers(int(max(declared.low, -most)), int(min(declared.high, most)))
     numbers = st.floats(width=declared.dtype.itemsize * 8, allow_nan=False, allow_infinity=False)
     return numbers | st.just(np.nan) if declared.missing else numbers
 

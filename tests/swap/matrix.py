@@ -30,6 +30,8 @@ WITHOUT_STOCK = {
     "multimodel-risk",
     "multimodel-twin",
 }
+#: This scores the larval drift of each year, which most stock models do not read.
+ABOUT_DRIFT = {"drift-value"}
 
 
 def giving(contract):
@@ -251,6 +253,31 @@ def forecast_skill(m):
     assert ours.observed.tolist() == pytest.approx((SEEN * ours.forecast).tolist())
 
 
+def vintage_skill(m):
+    """Every vintage is the same table here, so each forecast repeats the example."""
+    study = {"use": "vintage-skill", "phase": "past", "quantities": [m.biomass], "leads": 1}
+    study |= {"setting": "seen.credit", "vintages": "2010-2010"}
+    results = yield m.with_future(m.with_past(study, seen=m.seen_biomass()), fishery=True)
+    ours = results.table("replay").query("variant == 'base'")
+    assert len(ours) == 2 * len(m.areas)
+    assert ours.observed.tolist() == pytest.approx((SEEN * ours.forecast).tolist())
+
+
+def escapement_advice(m):
+    """With a tiny escapement, the catch is that at the cap, which is the example's own F."""
+    f = m.config["components"]["fishery"]["f"]
+    study = {"use": "escapement-advice", "phase": "past", "escapement": 1e-9, "f_cap": f}
+    results = yield m.with_future(m.with_past(study, seen=m.seen_biomass()), fishery=True)
+    ruled = results.table("catch_options").query("basis == 'Escapement rule'")
+    assert ruled.catch_t.tolist() == pytest.approx(series(m.results, "catch")[-1, 0], rel=0.01)
+
+
+def flr_table(m):
+    results = yield m.with_past({"use": "flr-table"})
+    catch = results.table("flr").query("slot == 'catch' and year in @YEARS").groupby("year")["data"]
+    assert catch.sum().tolist() == pytest.approx(series(m.results, "catch").sum(axis=(1, 2)))
+
+
 def calibration(m):
     """The true fishing is found again from the mean biomass, which falls steadily with F."""
     bounds = {"fishery.multiplier": {"low": 0.5, "high": 2, "start": 1.3}}
@@ -332,7 +359,7 @@ def tools():
         "`closure` of some cells": closure,
     }
     found |= {f"`{use}`": functools.partial(rule, use=use) for use in giving(Advice)}
-    studies = sorted(Registry().studies.keys() - WITHOUT_STOCK)
+    studies = sorted(Registry().studies.keys() - WITHOUT_STOCK - ABOUT_DRIFT)
     return found | {f"study `{use}`": globals()[use.replace("-", "_")] for use in studies}
 
 

@@ -88,7 +88,7 @@ class EscapementAdvice:
         self._ahead(experiment)
         stock, observer = self._producers(experiment)
         modelled = experiment.contents(self.phase, stock, StockSummary)
-        modelled.require("ssb", "catch", parameter="stock")
+        modelled.require("ssb", parameter="stock")
         seen = experiment.contents(self.phase, observer, Observation)
         seen.require("tsb" if seen.lacks("ssb") else "ssb", parameter="observations")
         if modelled.areas is not None:

@@ -110,7 +110,8 @@ class DriftValue:
     def check(self, experiment: Experiment) -> None:
         self._mean_drift(experiment)
         seen = experiment.contents(self.phase, self._producers(experiment)[1], Observation)
-        seen.require("ssb", "recruits", "f", parameter="phase")
+        for quantity in ("ssb", "recruits", "f"):
+            seen.require(quantity, parameter="phase")
         if self.years.first is None:
             remedy = "Give the first and last year, such as 2005-2019."
             raise InputError(f"{self.years} is a count.", remedy, parameter="years")

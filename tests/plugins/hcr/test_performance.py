@@ -86,7 +86,7 @@ def test_variants_are_compared_member_by_member(folder):
 def test_the_report_says_what_each_variant_does(folder):
     """Yield, risk and the weakest area are stated in words."""
     page = (folder / "report.html").read_text(encoding="utf-8")
-    assert "With usual, the mean catch is 3.67 t a year" in page
+    assert "In the variant &#34;usual&#34;, the mean catch is 3.67 t a year" in page
     assert "area a, the most exposed, is below its own B_lim with a chance of 50%" in page
     assert "more against usual: catch 5.67 t (+2.0 ± 0.0 t)" in page
 
