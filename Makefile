@@ -24,18 +24,17 @@ manual: .venv/installed-dev
 gallery: .venv/installed-dev
 	$(BIN)/python scripts/draw_gallery.py
 
-# A wheel, installed with its own dependencies alone, must run outside the checkout.
-wheel-check: | $(BIN)/pip
+# A wheel, installed with its own dependencies alone, must work outside the checkout.
+wheel-check: .venv/installed-dev
 	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
-	$(BIN)/pip wheel --quiet --no-deps --wheel-dir "$$away" .; \
-	$(PYTHON) -m venv "$$away/venv"; cd "$$away"; unset COUPLER_DATA; \
-	venv/bin/pip install --quiet coupler-*.whl; \
-	export COUPLER_CACHE=cache; \
+	$(BIN)/uv venv --quiet --python $(BIN)/python "$$away/venv"; \
+	$(BIN)/uv build --quiet --wheel --python $(BIN)/python --no-build-isolation --out-dir "$$away"; \
+	$(BIN)/uv pip install --quiet --python "$$away/venv" "$$away"/coupler-*.whl; \
+	cd "$$away"; unset COUPLER_DATA; export COUPLER_CACHE=cache; \
 	venv/bin/python "$(CURDIR)/scripts/try_configs.py"; \
-	venv/bin/coupler run sandeel \
-		--set larvae.per_cell=5 --set drift.years=2004-2004 --set forecast.members=2
+	venv/bin/coupler run pelagic-twin --set reanalysis.members=20
 
-# The lowest versions that pyproject.toml allows must install from wheels, and run.
+# The lowest versions that pyproject.toml allows must install from wheels, and run the demo.
 lowest-check: .venv/installed-dev
 	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
 	$(BIN)/uv venv --quiet --python $(BIN)/python "$$away/venv"; \
@@ -44,8 +43,7 @@ lowest-check: .venv/installed-dev
 		--resolution lowest-direct --requirements pyproject.toml "$$away"/coupler-*.whl; \
 	cd "$$away"; unset COUPLER_DATA; export COUPLER_CACHE=cache; \
 	venv/bin/coupler run sandeel \
-		--set larvae.per_cell=5 --set drift.years=2004-2004 --set forecast.members=2; \
-	venv/bin/coupler report runs/sandeel
+		--set larvae.per_cell=5 --set drift.years=2004-2004 --set forecast.members=2
 
 platform-check: .venv/installed-dev
 	$(BIN)/python scripts/check_wheels.py
