@@ -6,7 +6,7 @@ BIN := .venv/bin
 demo: .venv/installed-base
 	$(BIN)/coupler run sandeel --out runs/demo --overwrite
 
-# "make test SELECT=" adds the slow whole runs. Two test processes each keep to one BLAS thread.
+# "make test SELECT=" runs every test. Two test processes each keep to one BLAS thread.
 SELECT ?= -m "not slow"
 test: .venv/installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(SELECT)

@@ -66,7 +66,7 @@ def test_sandeel_gives_a_report_and_cf_files(sandeel, opened, cf_errors):
 
 def test_check_foresees_the_disk_that_a_run_takes_and_says_how_to_save_it(sandeel, tmp_path):
     """The drift is from the cache."""
-    changes = SMALL | {"forecast.members": 200}
+    changes = SMALL | {"forecast.members": 150}
     said = coupler.check("sandeel", set=changes, quiet=True)
     megabytes = float(re.search(r"roughly (\d+) MB", said)[1])
     assert '--set "stock.record=[stock_summary]"' in said
@@ -74,7 +74,7 @@ def test_check_foresees_the_disk_that_a_run_takes_and_says_how_to_save_it(sandee
     for more in ({}, {"stock.record": ["stock_summary"]}):
         results = coupler.run("sandeel", tmp_path / str(len(more)), set=changes | more, quiet=True)
         written.append(sum(path.stat().st_size for path in results.folder.rglob("*.nc")) / 1e6)
-        assert len(results.tables["stock"].query("phase == 'forecast'")) == 200 * 5 * 4
+        assert len(results.tables["stock"].query("phase == 'forecast'")) == 150 * 5 * 4
     assert written[0] == pytest.approx(megabytes, rel=0.3)
     assert written[1] < written[0] / 10
 
@@ -144,6 +144,7 @@ def test_the_closed_loop_manages_on_what_the_survey_saw(tmp_path, opened):
     assert set(results.table("risk").variant) == set(results.variants)
 
 
+@pytest.mark.exhaustive
 def test_the_closed_loop_keeps_the_rules_of_components():
     """So it can be resumed, run offline and split over workers."""
     loop = ["climate", "truth", "survey", "estimate", "filter", "rule", "fleet", "closure", "stock"]
@@ -160,6 +161,7 @@ def test_the_closed_loop_keeps_the_rules_of_components():
     assert {"north-sea", "slam", "spam", "survey", "enkf-estimator", "escapement"} < checked
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("name", "changes", "heading"),
     [

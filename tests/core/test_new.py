@@ -31,6 +31,7 @@ def installed(tmp_path, monkeypatch):
     return install
 
 
+@pytest.mark.slow
 def test_a_new_plugin_installs_and_passes_its_own_tests(installed, cli):
     """It brings a species, a component and a config."""
     assert cli("new", "plugin", "blue-ling").exit_code == 0

@@ -30,6 +30,7 @@ def wait_for(text, process):
         time.sleep(0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_run_resumes_to_the_same_bits(toy, spawn, cli, steps, bits, how):
     """After Ctrl-C or kill -9 it repeats one year at most. Its checkpoints hold no pickles."""

@@ -19,6 +19,7 @@ EXPERIMENT = {
 }
 
 
+@pytest.mark.slow
 def test_local_workers_give_the_same_bits(toy, bits, steps):
     """Years, blocks of members, variants and a study's trials all leave this process."""
     spread = coupler.run(toy, "out", set=EXPERIMENT, workers=2, cache=False, quiet=True)
@@ -54,6 +55,7 @@ def cluster(toy, spawn):
     return json.loads(Path("dask.json").read_text())["address"]
 
 
+@pytest.mark.slow
 def test_a_run_survives_the_death_of_a_worker(toy, cluster, cli, bits, steps):
     """The worker that takes 1973 is killed in that step, and the other does it again."""
 

@@ -78,6 +78,7 @@ def test_a_series_comes_back_exactly_from_netcdf_and_checkpoints(name, data, tmp
         assert kind.from_xarray(drawn[0].to_xarray()).equals(whole)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CONTRACTS)
 def test_every_contract_is_written_as_cf(name, tmp_path, cf_errors):
     """compliance-checker finds no error in a file with every field, with or without times."""

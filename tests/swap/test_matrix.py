@@ -12,7 +12,9 @@ from coupler_interfaces import StockSummary
 
 matrix = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("matrix.py"))))
 MODELS, TOOLS = matrix.giving(StockSummary), matrix.tools()
-SLOW = ("study `multimodel`", "study `calibration`")
+pytestmark = pytest.mark.slow
+#: These fit something, which takes long for every model.
+FITS = ("study `multimodel`", "study `calibration`")
 #: What a model may lack. Any other refusal is a fault.
 GOOD_REASONS = ("has no youngest age", "has no weights at age", "has no cells", 'needs "ssb"')
 
@@ -24,7 +26,7 @@ def test_a_stock_model_keeps_the_interface(use):
 
 
 @pytest.mark.parametrize(
-    "tool", [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in TOOLS]
+    "tool", [pytest.param(name, marks=[pytest.mark.exhaustive] * (name in FITS)) for name in TOOLS]
 )
 @pytest.mark.parametrize("use", MODELS)
 def test_a_pair_gives_the_right_outcome_or_is_refused(use, tool):

@@ -77,7 +77,8 @@ def test_stox_strata_are_read(data, file, count):
 def test_the_sediment_map_does_not_bring_the_proxy_nearer_to_the_strata(data):
     """That is why no shipped config uses it. The map has its published mud at two places."""
     files = sorted((data / "sediment").glob("sed_maps.gr*"))
-    assert read_mud(files, None, ()).at([2.2, 0.4], [54.8, 58.7]) == pytest.approx([0.2, 35], abs=3)
+    mud = read_mud(files, None, ()).at([2.1875, 0.4375], [54.8125, 58.6875])  # cell centres
+    assert mud == pytest.approx([0.2, 35], abs=0.5)
     strata, shares = read_region(data / STRATA), []
     for sediment in ([], list(map(str, files))):
         habitat = coupler.build(HabitatProxy, "sandeel", sediment=sediment).step()

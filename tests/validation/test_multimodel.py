@@ -31,6 +31,7 @@ def test_b_lim_is_read_from_an_ices_export(data):
     assert ours.tolist() == theirs[["san.sa.1r", "sol.27.4"]].tolist()
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slow
 def test_the_posterior_is_stans(data):
     """δ is within 0.05 of Stan's means, but for cod, and the truth's variances are within 5%.

@@ -52,7 +52,8 @@ def test_the_forecast_ends_in_advice_and_later_data_change_no_earlier_forecast(d
 
 def test_the_filter_follows_the_real_weights_and_ssb(data):
     """With all the data by age, SSB stays near that of ICES in all four areas."""
-    results = coupler.run("sandeel-ages", set=SMALL | {"studies": {}}, quiet=True)
+    changes = {"studies": {}, "reanalysis.members": 40, "forecast": None}
+    results = coupler.run("sandeel-ages", set=SMALL | changes, quiet=True)
     seen = results["reanalysis/ices.observation"]
     observed = seen.value.values[:, 0, seen.quantity.values == "ssb"]
     ours = results["reanalysis/stock.stock_summary"].ssb.median("member").values

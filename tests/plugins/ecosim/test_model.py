@@ -8,6 +8,8 @@ from coupler import InputError
 from coupler.testing import check_stock_model
 from coupler_ecosim import FoodWeb
 
+pytestmark = pytest.mark.slow  # it compiles a kernel of its own
+
 MODEL = """Group,Type,Biomass,PB,QB,EE,ProdCons,BioAcc,Unassim,DetInput,mud,net boats,net.boats.disc
 seal,0,0.1,0.2,10,,,0,0.2,,1,0.005,0
 fish,0,,1,5,0.8,,0,0.2,,1,0.5,0.1

@@ -102,9 +102,23 @@ L63 = {"system": "lorenz-63"}, {"sd": 2**0.5, "places": 3}
 @pytest.mark.parametrize(
     ("system", "members", "settings", "published"),
     [
-        (L96, 40, {"method": "perturbed", "inflation": 1.06}, 0.22),
-        (L96, 24, {"method": "etkf", "inflation": 1.013, "rotate": True}, 0.18),
-        (L96, 7, {"method": "letkf", "inflation": 1.04, "rotate": True, "half_width": 7.3}, 0.22),
+        pytest.param(
+            L96, 40, {"method": "perturbed", "inflation": 1.06}, 0.22, marks=pytest.mark.exhaustive
+        ),
+        pytest.param(
+            L96,
+            24,
+            {"method": "etkf", "inflation": 1.013, "rotate": True},
+            0.18,
+            marks=pytest.mark.exhaustive,
+        ),
+        pytest.param(
+            L96,
+            7,
+            {"method": "letkf", "inflation": 1.04, "rotate": True, "half_width": 7.3},
+            0.22,
+            marks=pytest.mark.exhaustive,
+        ),
         (L63, 100, {"method": "perturbed", "inflation": 1.01}, 0.56),
     ],
 )

@@ -18,6 +18,7 @@ def future(config, quantity, out=None):
     return matrix.series(results, quantity, "future"), [note.text for note in results.notes]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("use", matrix.giving(StockSummary))
 def test_f_is_reached_on_every_stock_model(use):
     """No share is typed."""
@@ -41,6 +42,7 @@ def test_the_tac_follows_the_estimate_and_not_the_truth():
     assert biased[0] == pytest.approx(1.5 * exact[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("effort", ["displaced", "removed"])
 def test_a_rule_can_heed_a_closure(effort, tmp_path):
     """It then gives the catch that its F takes under the closure. If not, the run says why."""

@@ -35,6 +35,7 @@ def test_the_vector_code_is_linear_interpolation():
     )
 
 
+@pytest.mark.exhaustive
 @pytest.mark.slow
 def test_the_kernel_is_portable_and_compiles_once(tmp_path):
     """The physics holds on a processor without wide vectors, and a second run only loads code."""

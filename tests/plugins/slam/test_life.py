@@ -10,6 +10,8 @@ from coupler_slam import SlamPoints
 from coupler_slam._buoyancy import EggBuoyancy, density
 from coupler_slam._contracts import Fate
 
+pytestmark = pytest.mark.slow  # it compiles a kernel of its own
+
 METRES = 6371000 * np.pi / 180
 EAST = METRES * np.cos(np.radians(56))
 DAY_0 = 11373  # 20 February 2001, in days since 1970

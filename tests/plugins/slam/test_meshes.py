@@ -254,6 +254,7 @@ def test_larvae_grow_and_settle_on_a_mesh_as_on_a_grid(still, ocean, slam, banks
     assert ours[3].duration == pytest.approx(theirs[3].duration)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["mesh", "grid"])
 def test_eggs_and_larvae_live_alike_on_meshes_and_grids(tmp_path, drift, kind):
     """In still water, eggs find their salinity in the file. The larvae then swim north."""
