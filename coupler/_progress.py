@@ -31,6 +31,12 @@ def showing_progress(shown: bool) -> Iterator[None]:
             _bars.reset(token)
 
 
+def end_bars() -> None:
+    """Stop the thread that redraws the bars. Messages are still shown."""
+    if (bars := _bars.get()) and not bars.disable:
+        bars.stop()
+
+
 def say(text: str) -> None:
     if bars := _bars.get():
         bars.console.print(text, markup=False, highlight=False, soft_wrap=True)

@@ -11,6 +11,7 @@ from coupler._errors import RunError
 from coupler._names import check_name
 from coupler._notes import Note, NoteLog
 from coupler._plugins.registry import Registry
+from coupler._progress import end_bars
 from coupler._results import Results
 from coupler._store.atomic import write_text
 from coupler.report._blocks import Block, Figure, Section, Table
@@ -55,6 +56,7 @@ def _publish(results: Results, registry: Registry) -> None:
     if results.folder:
         from coupler.report._page import page
 
+        end_bars()  # figures are drawn in other processes only while no other thread runs
         with house_style():
             sections = _sections(results, registry, failures)
             problems = [f"Left out: {part} ({error!r})." for part, error in failures.items()]
