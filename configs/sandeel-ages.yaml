@@ -7,8 +7,8 @@ stand_ins:
   - The errors of the weights, of the numbers at age and of the dredge survey are assumed.
   - Numbers at age are of area 1 only. They come from the assessment of 2019, and SSB from that of 2022.
   - >-
-    In the fitted sandeel model, recruitment hardly falls when the stock is small. So its risks at a
-    small stock, and its F_MSY, are probably too hopeful.
+    The fitted sandeel model is probably too hopeful about a small stock, and about F_MSY. Its
+    recruitment hardly falls when SSB falls.
 
 components:
   ices:

@@ -6,8 +6,8 @@ extends: sandeel-ices
 stand_ins:
   - The filter's errors are assumed, as 25% in the observed TSB and 40% a year in the model's numbers.
   - >-
-    In the fitted sandeel model, recruitment hardly falls when the stock is small. So its risks at a
-    small stock, and its F_MSY, are probably too hopeful.
+    The fitted sandeel model is probably too hopeful about a small stock, and about F_MSY. Its
+    recruitment hardly falls when SSB falls.
 
 variants:
   rescale: {}

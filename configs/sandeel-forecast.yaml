@@ -11,8 +11,8 @@ stand_ins:
   - The catch options use ICES's reference points of 2022 with our model. They are not ICES advice.
   - Sea temperature is from COBE-SST2 until 2009, and from ERSST after that. Their offset is unknown.
   - >-
-    In the fitted sandeel model, recruitment hardly falls when the stock is small. So its risks at a
-    small stock, and its F_MSY, are probably too hopeful.
+    The fitted sandeel model is probably too hopeful about a small stock, and about F_MSY. Its
+    recruitment hardly falls when SSB falls.
 
 components:
   ocean:

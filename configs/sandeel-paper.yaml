@@ -1,5 +1,5 @@
 title: North Sea sandeel as in Christensen et al. (2012), with the two-year cycle
-question: Does the model show the two-year cycle of the paper?
+question: How does sandeel develop in the model as the paper prints it?
 headline: outlook
 # For the paper's costs and F_MSY: coupler run sandeel-skill (or sandeel-msy) --set species=paper-sandeel
 topic: Testing and fitting a model

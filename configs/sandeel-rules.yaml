@@ -8,8 +8,8 @@ stand_ins:
     B_lim and the escapements are ICES's B_lim and B_pa of 2022 for the areas 1r, 2r, 3r and 4. They
     belong to ICES's assessments, not to this model, so the risks illustrate the method.
   - >-
-    In the fitted sandeel model, recruitment hardly falls when the stock is small. So its risks at a
-    small stock, and its F_MSY, are probably too hopeful.
+    The fitted sandeel model is probably too hopeful about a small stock, and about F_MSY. Its
+    recruitment hardly falls when SSB falls.
 
 # The manager's forecast. These are round means of this model at the reference F.
 species:

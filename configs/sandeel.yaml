@@ -6,8 +6,8 @@ seed: 1
 species: north-sea-sandeel
 stand_ins:
   - >-
-    In the fitted sandeel model, recruitment hardly falls when the stock is small. So its risks at a
-    small stock, and its F_MSY, are probably too hopeful.
+    The fitted sandeel model is probably too hopeful about a small stock, and about F_MSY. Its
+    recruitment hardly falls when SSB falls.
 
 components:
   ocean:       {use: north-sea}

@@ -26,6 +26,11 @@ def sections(results: Results) -> list[Section]:
         own = {name: [s for s in run if s.component == producer] for name, run in runs.items()}
         own = {name: run for name, run in own.items() if run}
         found += _sections(results, own, producer if len(producers) > 1 else "")
+    if found and results.table("forecasts") is None:
+        text = "This run does not test its forecast against later observations."
+        found[0] = attrs.evolve(
+            found[0], blocks=[*found[0].blocks, Finding(text, about_trust=True)]
+        )
     return found
 
 
@@ -49,7 +54,7 @@ def _sections(
     blocks: list[Block] = [*_outlook(run[-1]), history.outlook()]
     blocks += [history.biomass(), history.fishery()]
     found = [section("The stock", blocks, 10, variant)]
-    found[0] = attrs.evolve(found[0], blocks=[*found[0].blocks, _trust(results, run[-1])])
+    found[0] = attrs.evolve(found[0], blocks=[*found[0].blocks, _trust(run[-1], producer)])
     if len(runs) > 1:
         found.append(section("Variants", comparison(last, suffix), 15))
     if ensembles := {name: stretch for name, stretch in last.items() if is_ensemble(stretch)}:
@@ -71,13 +76,12 @@ def _outlook(stretch: Stretch) -> list[Finding]:
     return [Finding(f"The {stretch.biomass_words} {course}{spread}. {fishery}")]
 
 
-def _trust(results: Results, stretch: Stretch) -> Finding:
-    text = "The stock model has one member, so its results show no uncertainty."
+def _trust(stretch: Stretch, producer: str) -> Finding:
+    model = f'the stock model "{producer}"' if producer else "the stock model"
+    text = f"With one member, the results of {model} show no uncertainty."
     if stretch.members > 1:
         text = (
-            f"The ranges of the stock show how far {stretch.members:,} simulations (members) "
+            f"The ranges of {model} show how far {stretch.members:,} simulations (members) "
             "differ. They do not include errors in the model itself."
         )
-    if results.table("forecasts") is None:
-        text += " This run does not test its forecast against later observations."
     return Finding(text, about_trust=True)

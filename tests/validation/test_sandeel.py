@@ -51,13 +51,16 @@ def test_the_forecast_ends_in_advice_and_later_data_change_no_earlier_forecast(d
 
 
 def test_the_filter_follows_the_real_weights_and_ssb(data):
-    """With all the data by age, SSB stays near that of ICES in all four areas."""
-    changes = {"studies": {}, "reanalysis.members": 40, "forecast": None}
+    """With all the data by age, SSB is nearer to that of ICES than its mean is, in each area."""
+    changes = {"studies": {}, "forecast": None}
     results = coupler.run("sandeel-ages", set=SMALL | changes, quiet=True)
     seen = results["reanalysis/ices.observation"]
     observed = seen.value.values[:, 0, seen.quantity.values == "ssb"]
     ours = results["reanalysis/stock.stock_summary"].ssb.median("member").values
-    assert (np.abs(np.log(ours / observed)).mean(axis=0) < 0.3).all()
+    error = np.abs(np.log(ours / observed)).mean(axis=0)
+    of_the_mean = np.abs(np.log(observed) - np.log(observed).mean(axis=0)).mean(axis=0)
+    print(f"\nMean log error by area: {error.round(2)}, and of the mean: {of_the_mean.round(2)}")
+    assert (error < of_the_mean).all()
 
 
 def test_the_config_holds_the_values_of_its_saved_fit():

@@ -131,12 +131,12 @@ def test_variants_are_compared_member_by_member(run):
     table = numbers["variants"]
     assert list(table["tsb_change_t"]) == pytest.approx([200 * n for n in range(12)])
     assert list(table["catch_se_t"]) == pytest.approx([0] * 12, abs=1e-9)
-    assert "12 variants, over 2004-2005," in findings[2]
+    assert "12 variants, over 2004-2005," in findings[3]
 
 
 def test_variants_of_different_years_are_said_to_be_so(run):
     findings, numbers = report(run({"variants": {"short": {}, "long": {"future.years": 3}}}))
-    assert "their years differ" in findings[2]
+    assert "their years differ" in findings[3]
     assert numbers["variants"]["tsb_change_t"].isna().tolist() == [False, True]
 
 
