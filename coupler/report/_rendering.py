@@ -34,7 +34,8 @@ def render(figures: Sequence[Figure]) -> list[Rendered]:
     """
     processes = min(cores(), len(figures) // _FIGURES_PER_PROCESS)
     is_alone = threading.active_count() == 1 and not multiprocessing.current_process().daemon
-    if sys.platform == "linux" and is_alone and processes > 1:
+    has_jax = "jax" in sys.modules  # its threads do not survive a fork
+    if sys.platform == "linux" and is_alone and not has_jax and processes > 1:
         with contextlib.suppress(OSError, BrokenExecutor):  # such as a lack of memory
             return _in_processes(figures, processes)
     return [_render(figure) for figure in figures]

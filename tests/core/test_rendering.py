@@ -1,5 +1,6 @@
 """Figures as pictures and as interactive charts."""
 
+import subprocess
 import sys
 
 import numpy as np
@@ -48,7 +49,14 @@ def test_what_a_chart_cannot_show_truly_stays_a_picture(draw):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 def test_other_processes_draw_the_same_pictures_in_the_same_order():
-    apart = _rendering._in_processes([curve(1), curve(2)], 2)
-    here = _rendering.render([curve(1), curve(2)])
-    assert [one.picture for one in apart] == [one.picture for one in here]
-    assert apart[0].picture != apart[1].picture
+    """It has a process of its own, since other tests leave threads behind."""
+    code = f"""
+import runpy
+from coupler.report import _rendering
+curve = runpy.run_path({__file__!r})["curve"]
+apart = _rendering._in_processes([curve(1), curve(2)], 2)
+here = _rendering.render([curve(1), curve(2)])
+assert [one.picture for one in apart] == [one.picture for one in here]
+assert apart[0].picture != apart[1].picture
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
