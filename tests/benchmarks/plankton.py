@@ -69,6 +69,7 @@ def step_in_numpy(sea, amounts, day, frame):
     rates, days = sea.settings.rates, 1 / sea.settings.steps_per_day
     u, v = sea.pasture.columns(frame.u), sea.pasture.columns(frame.v)
     amounts, water = carried_in_numpy(sea.transport, amounts, u, v), sea.water(day, frame)
+    sea._refill_edges(amounts)
     warm = np.exp(_norwecom.log_warmth(water.temperature, rates))
 
     def reactions(pools, temperature, par):
